@@ -1,0 +1,74 @@
+//! From the command line's options to a parser.
+
+use tag_core::{Limit, Parser};
+use tag_formats::{Diagnostic, Loaded, ReadLimit, Reader};
+
+use crate::args::GrammarArgs;
+use crate::explain::with_flag;
+use crate::output::{Failure, counted, has_color, labelled, note};
+
+/// Commands other than `check` show no more of a grammar's warnings than this.
+const SHOWN_WARNINGS: usize = 10;
+
+impl GrammarArgs {
+    /// A reader with the options that hold for every file.
+    pub fn plain_reader(&self) -> Reader {
+        let reader = Reader::new()
+            .limit(ReadLimit::FileSize, self.limits.max_file_size)
+            .limit(ReadLimit::Nesting, self.limits.max_nesting)
+            .limit(ReadLimit::IncludeDepth, self.limits.max_include_depth)
+            .limit(ReadLimit::RegexSize, self.limits.max_regex_size);
+        self.encoding.iter().fold(reader, Reader::encoding)
+    }
+
+    /// A reader for the grammar itself.
+    pub fn reader(&self) -> Reader {
+        let reader = self.start.iter().fold(self.plain_reader(), Reader::start);
+        self.morphs.iter().fold(self.lemmas.iter().fold(reader, Reader::lemmas), Reader::morphs)
+    }
+
+    /// Reads the grammar and prints its warnings.
+    pub fn read(&self) -> Result<Loaded, Failure> {
+        let loaded = self.reader().read(&self.grammar)?;
+        warnings(loaded.warnings()).iter().for_each(|warning| note(warning));
+        Ok(loaded)
+    }
+
+    pub fn parser(&self, loaded: &Loaded) -> Result<Parser, Failure> {
+        let mut parser = Parser::new(loaded.grammar().clone()).map_err(Failure::new)?;
+        parser.set_features(!self.no_features);
+        parser.set_lookahead(!self.lr0);
+        parser.set_guess_unknown(self.guess_unknown);
+        parser.set_limit(Limit::Work, self.limits.max_work);
+        parser.set_limit(Limit::Memory, self.limits.max_memory);
+        parser.set_limit(Limit::States, self.limits.max_states.unwrap_or(Limit::States.default_value()));
+        parser.set_limit(Limit::FeatureDepth, self.limits.max_feature_depth);
+        parser.set_limit(Limit::RegexSize, self.limits.max_regex_size);
+        if let Some(budget) = self.limits.budget {
+            parser.set_budget(usize::try_from(budget).unwrap_or(usize::MAX));
+        }
+        if self.guess_unknown
+            && tag_core::internal::trees_of_word(loaded.grammar(), tag_core::internal::UNKNOWN_WORD)
+                .is_empty()
+        {
+            note(&labelled(
+                "warning",
+                "`--guess-unknown` has no trees to guess; declare them with `word ?: TREE`",
+            ));
+        }
+        Ok(parser)
+    }
+}
+
+/// The first few warnings, ready to print.
+pub fn warnings(all: &[Diagnostic]) -> Vec<String> {
+    let more = all.len().checked_sub(SHOWN_WARNINGS).filter(|&more| more > 0);
+    let more = more.map(|more| {
+        labelled("warning", &format!("{} not shown; `tagc check` lists all", counted(more, "warning")))
+    });
+    all.iter().take(SHOWN_WARNINGS).map(|warning| warning.render(has_color())).chain(more).collect()
+}
+
+pub fn build_table(parser: &Parser) -> Result<(), Failure> {
+    parser.build_table().map_err(|error| Failure::new(with_flag(&error.to_string(), error.limit())))
+}

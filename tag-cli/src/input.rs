@@ -1,0 +1,68 @@
+//! Sentences from a stream.
+
+use std::io::BufRead;
+
+use tag_formats::internal::{Doubt, Lines, encoding_for};
+
+use crate::args::GrammarArgs;
+use crate::output::{Failure, labelled, note};
+
+/// A line that is not blank, or an argument.
+pub struct Sentence {
+    /// The line that it came from, if it came from one.
+    pub line: Option<usize>,
+    pub text: String,
+    pub defect: Option<Defect>,
+}
+
+/// Why a line cannot be parsed at all.
+pub struct Defect {
+    pub is_limit: bool,
+    pub message: String,
+}
+
+impl Sentence {
+    pub fn typed(text: &str) -> Self {
+        Self { line: None, text: tag_core::internal::composed(text).into_owned(), defect: None }
+    }
+}
+
+/// Each line as soon as it is complete.
+pub fn sentences<R: BufRead>(
+    input: R,
+    name: &str,
+    args: &GrammarArgs,
+) -> impl Iterator<Item = Result<Sentence, Failure>> + use<R> {
+    let (encoding, longest) =
+        (args.encoding.as_deref().and_then(|label| encoding_for(label).ok()), args.limits.max_file_size);
+    let (name, mut has_warned) = (name.to_owned(), false);
+    Lines::new(input, encoding, usize::try_from(longest).unwrap_or(usize::MAX)).filter_map(move |line| {
+        let line = match line {
+            Ok(line) => line,
+            Err(error) => return Some(Err(Failure::new(format!("cannot read {name}: {error}")))),
+        };
+        let mut sentence =
+            Sentence { line: Some(line.number), text: line.text.trim().to_owned(), defect: None };
+        match line.doubt {
+            _ if line.is_cut => {
+                sentence.text = sentence.text.chars().take(60).chain("…".chars()).collect();
+                let message = format!(
+                    "file size limit of {longest} bytes reached by one line; raise it with `--max-file-size`"
+                );
+                sentence.defect = Some(Defect { is_limit: true, message });
+            }
+            Some(Doubt { is_error: true, message, .. }) => {
+                sentence.defect =
+                    Some(Defect { is_limit: false, message: format!("{message}; {}", Doubt::HINT) });
+            }
+            Some(Doubt { message, .. }) if !std::mem::replace(&mut has_warned, true) => {
+                note(&labelled(
+                    "warning",
+                    &format!("{name}, line {}: {message}; {}", line.number, Doubt::HINT),
+                ));
+            }
+            _ => {}
+        }
+        (!sentence.text.is_empty()).then_some(Ok(sentence))
+    })
+}

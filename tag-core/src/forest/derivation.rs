@@ -1,0 +1,398 @@
+//! One derivation: which trees were used, and where each went.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::graph::{Head, ROW_HEADER, Value};
+use super::{DerivedTree, Packed};
+use crate::features::Lexical;
+use crate::grammar::declaration::NodeKind;
+use crate::grammar::{Name, Store, Tree};
+use crate::store::{Image, NONE};
+
+/// What a slot of a row is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// A literal or a token.
+    Terminal,
+    Anchor,
+    Substitution,
+    Adjunction,
+}
+
+/// The node and the role of each slot in a use of `tree`.
+pub(crate) fn slots_of(store: &Store, tree: Tree) -> Vec<(u32, Role)> {
+    let (mut slots, mut open_sites) = (Vec::new(), Vec::new());
+    for (index, node) in tree.nodes() {
+        match node.kind {
+            NodeKind::Anchor => slots.push((index, Role::Anchor)),
+            NodeKind::Substitution => slots.push((index, Role::Substitution)),
+            NodeKind::Literal => slots.push((index, Role::Terminal)),
+            _ if store.is_token_leaf(&node) => slots.push((index, Role::Terminal)),
+            _ => {}
+        }
+        if store.is_site(&node) {
+            open_sites.push((index, node.end));
+        }
+        while let Some((site, _)) = open_sites.pop_if(|&mut (_, end)| end == index + 1) {
+            slots.push((site, Role::Adjunction));
+        }
+    }
+    slots
+}
+
+/// How a tree is attached to its parent in a derivation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Operation {
+    /// An initial tree fills a substitution node.
+    Substitution,
+    /// An auxiliary tree is spliced in at an inner node.
+    Adjunction,
+}
+
+impl fmt::Display for Operation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Substitution => "substitution",
+            Self::Adjunction => "adjunction",
+        })
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Rows {
+    pub(super) packed: Arc<Packed>,
+    /// The rows that continue those of the forest.
+    own: Vec<Value>,
+    root: usize,
+}
+
+/// One derivation of a sentence. A clone shares its data.
+///
+/// It displays as nested trees with their words and addresses: `likes[likes](1: name[Kim], 2.2: name[Lee])`.
+/// Two derivations are equal if they use the same trees and words in the same places.
+#[derive(Clone)]
+pub struct Derivation(pub(super) Arc<Rows>);
+
+impl Derivation {
+    pub(super) fn new(packed: Arc<Packed>, own: Vec<Value>, root: usize) -> Self {
+        Self(Arc::new(Rows { packed, own, root }))
+    }
+
+    /// The use of the initial tree that the sentence starts from.
+    pub fn root(&self) -> DerivationNode<'_> {
+        self.node(Place { row: self.0.root as u32, parent: NONE, slot: 0 })
+    }
+
+    #[inline]
+    pub(super) fn node(&self, place: Place) -> DerivationNode<'_> {
+        let (shared, row) = (&self.0.packed.graph.rows, place.row as usize);
+        let rest = if row < shared.len() { &shared[row..] } else { &self.0.own[row - shared.len()..] };
+        DerivationNode { derivation: self, row: &rest[..ROW_HEADER + rest[3].0 as usize], place }
+    }
+
+    /// Builds the phrase-structure tree.
+    pub fn derived(&self) -> DerivedTree {
+        DerivedTree::new(self.clone())
+    }
+
+    /// Every use of a tree, parents first.
+    pub fn nodes(&self) -> impl Iterator<Item = DerivationNode<'_>> {
+        let mut pending = vec![self.root()];
+        std::iter::from_fn(move || {
+            let node = pending.pop()?;
+            pending.extend(node.children().rev());
+            Some(node)
+        })
+    }
+
+    /// The product of the weights of its trees and words.
+    pub fn weight(&self) -> f64 {
+        self.nodes().map(|node| self.0.packed.weight(node.head())).product()
+    }
+
+    /// Builds a value bottom-up, without recursion: `build` gets each node and the values of its
+    /// [children](DerivationNode::children).
+    pub fn fold<'a, T>(&'a self, build: impl FnMut(DerivationNode<'a>, Children<'_, T>) -> T) -> T {
+        fold_tree(self.root(), DerivationNode::children, build)
+    }
+}
+
+/// The values of a node's children during a fold, in order.
+#[derive(Debug)]
+pub struct Children<'a, T>(std::vec::Drain<'a, T>);
+
+impl<T> Iterator for Children<'_, T> {
+    type Item = T;
+
+    #[inline]
+    fn next(&mut self) -> Option<T> {
+        self.0.next()
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+impl<T> DoubleEndedIterator for Children<'_, T> {
+    fn next_back(&mut self) -> Option<T> {
+        self.0.next_back()
+    }
+}
+
+impl<T> ExactSizeIterator for Children<'_, T> {}
+
+#[inline]
+pub(super) fn fold_tree<N: Copy, I: Iterator<Item = N>, T>(
+    root: N,
+    children: impl Fn(N) -> I,
+    mut build: impl FnMut(N, Children<'_, T>) -> T,
+) -> T {
+    let (mut values, mut ancestors) = (Vec::new(), Vec::new());
+    let (mut node, mut rest, mut first_value) = (root, children(root), 0);
+    loop {
+        if let Some(child) = rest.next() {
+            ancestors.push((node, rest, first_value));
+            (node, rest, first_value) = (child, children(child), values.len());
+            continue;
+        }
+        let value = build(node, Children(values.drain(first_value..)));
+        let Some(parent) = ancestors.pop() else { return value };
+        (node, rest, first_value) = parent;
+        values.push(value);
+    }
+}
+
+impl PartialEq for Derivation {
+    fn eq(&self, other: &Self) -> bool {
+        fn key(node: DerivationNode<'_>) -> (&str, u32, usize, Vec<&str>) {
+            (node.name(), node.place.slot, node.children().count(), node.terminals().collect())
+        }
+        self.nodes().map(key).eq(other.nodes().map(key))
+    }
+}
+
+impl Eq for Derivation {}
+
+impl fmt::Display for Derivation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // For each open bracket, how many children are still to come.
+        let mut open: Vec<usize> = Vec::new();
+        for node in self.nodes() {
+            if let Some(address) = node.address() {
+                write!(f, "{address}: ")?;
+            }
+            f.write_str(node.name())?;
+            let words: Vec<&str> = node.words().collect();
+            if !words.is_empty() {
+                write!(f, "[{}]", words.join(" "))?;
+            }
+            let children = node.children().count();
+            if children > 0 {
+                open.push(children);
+                f.write_str("(")?;
+                continue;
+            }
+            while let Some(left) = open.pop() {
+                if left > 1 {
+                    open.push(left - 1);
+                    f.write_str(", ")?;
+                    break;
+                }
+                f.write_str(")")?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Derivation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Derivation({self})")
+    }
+}
+
+/// A row, and the slot of its parent that holds it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Place {
+    pub(super) row: u32,
+    parent: u32,
+    slot: u32,
+}
+
+/// One use of an elementary tree in a [`Derivation`]. Two are equal if they are the same use.
+#[derive(Clone, Copy)]
+pub struct DerivationNode<'a> {
+    derivation: &'a Derivation,
+    row: &'a [Value],
+    pub(super) place: Place,
+}
+
+impl<'a> DerivationNode<'a> {
+    #[inline]
+    fn packed(self) -> &'a Packed {
+        &self.derivation.0.packed
+    }
+
+    #[inline]
+    fn head(self) -> Head {
+        Head(self.row[0].0)
+    }
+
+    pub(crate) fn store(self) -> &'a Store {
+        &self.packed().store
+    }
+
+    pub(crate) fn tree(self) -> Tree<'a> {
+        self.store().known_tree(self.packed().tree(self.head()))
+    }
+
+    pub(super) fn lexical(self) -> Option<&'a Lexical> {
+        self.head().as_listed().map(|index| &*self.packed().uses[index].lexical)
+    }
+
+    #[inline]
+    pub(crate) fn slots(self) -> &'a [Value] {
+        &self.row[ROW_HEADER..]
+    }
+
+    #[inline]
+    pub(crate) fn child_in(self, slot: usize) -> Option<Self> {
+        let row = self.slots()[slot].as_row()? as u32;
+        Some(self.derivation.node(Place { row, parent: self.place.row, slot: slot as u32 }))
+    }
+
+    pub(crate) fn token_in(self, slot: usize) -> Option<&'a str> {
+        self.slots()[slot].as_token().map(|position| self.packed().input.token(position))
+    }
+
+    /// The parent's tree, and the node and role of the slot that this use fills there.
+    fn attachment(self) -> Option<(Tree<'a>, u32, Role)> {
+        let parent = Place { row: self.place.parent, parent: NONE, slot: 0 };
+        let tree = (parent.row != NONE).then(|| self.derivation.node(parent).tree())?;
+        let (node, role) = slots_of(self.store(), tree)[self.place.slot as usize];
+        Some((tree, node, role))
+    }
+
+    /// The tree's name. In a generated module, `Tree::of(node)` gives it as an enum.
+    pub fn name(self) -> &'a str {
+        self.store().name(self.packed().tree(self.head()))
+    }
+
+    /// The label of the tree's root.
+    pub fn label(self) -> &'a str {
+        self.store().name(self.tree().root().label())
+    }
+
+    /// How the tree is attached to its parent; `None` for the root.
+    pub fn operation(self) -> Option<Operation> {
+        let operation =
+            if self.tree().foot().is_some() { Operation::Adjunction } else { Operation::Substitution };
+        (self.place.parent != NONE).then_some(operation)
+    }
+
+    /// The Gorn address of the node in the parent's tree: `0` for its root, then `2`, `2.1`.
+    pub fn address(self) -> Option<String> {
+        self.attachment().map(|(tree, node, _)| tree.address(node))
+    }
+
+    /// The trees substituted and adjoined into this one: from left to right, and an adjunction after
+    /// everything below its site.
+    #[inline]
+    pub fn children(self) -> impl DoubleEndedIterator<Item = Self> {
+        (0..self.slots().len()).filter_map(move |slot| self.child_in(slot))
+    }
+
+    /// The tokens that fill the tree's anchors.
+    pub fn words(self) -> impl Iterator<Item = &'a str> {
+        self.word_positions().map(move |position| self.packed().input.token(position))
+    }
+
+    /// The positions of [`words`](Self::words) among the sentence's tokens.
+    pub fn word_positions(self) -> impl Iterator<Item = usize> {
+        let slots = slots_of(self.store(), self.tree()).into_iter().zip(self.slots());
+        slots.filter(|((_, role), _)| *role == Role::Anchor).filter_map(|(_, value)| value.as_token())
+    }
+
+    /// The tokens of this tree itself, from left to right: its anchors, literals and `token`s.
+    #[inline]
+    pub fn terminals(self) -> impl Iterator<Item = &'a str> {
+        self.terminal_positions().map(move |position| self.packed().input.token(position))
+    }
+
+    /// The positions of [`terminals`](Self::terminals) among the sentence's tokens.
+    #[inline]
+    pub fn terminal_positions(self) -> impl Iterator<Item = usize> {
+        self.slots().iter().filter_map(|value| value.as_token())
+    }
+
+    /// The tokens that the tree and its children cover. For an auxiliary tree that includes its foot.
+    #[inline]
+    pub fn token_range(self) -> Range<usize> {
+        self.row[1].0 as usize..self.row[2].0 as usize
+    }
+
+    /// The bytes of [`token_range`](Self::token_range) in the input.
+    pub fn span(self) -> Range<usize> {
+        self.packed().input.span(self.token_range())
+    }
+
+    /// The text of [`token_range`](Self::token_range).
+    #[inline]
+    pub fn text(self) -> &'a str {
+        self.packed().input.text_of(self.token_range())
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn name_id(self) -> NameId<'a> {
+        NameId { store: self.store(), name: self.packed().tree(self.head()) }
+    }
+}
+
+impl PartialEq for DerivationNode<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.derivation.0, &other.derivation.0) && self.place == other.place
+    }
+}
+
+impl Eq for DerivationNode<'_> {}
+
+impl std::hash::Hash for DerivationNode<'_> {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.place.hash(state);
+    }
+}
+
+impl fmt::Debug for DerivationNode<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "DerivationNode({} over {:?})", self.name(), self.token_range())
+    }
+}
+
+/// A name in some grammar, which generated code turns into a variant of its enums.
+#[derive(Clone, Copy, Debug)]
+pub struct NameId<'a> {
+    pub(super) store: &'a Store,
+    pub(super) name: Name,
+}
+
+impl NameId<'_> {
+    /// The number that the name has in the grammar of `image`, or one that no name there has.
+    #[inline]
+    pub fn number_in(self, image: &Image) -> u32 {
+        if self.store.names.rows().shares_static_data(image.reader().text()) {
+            return self.name.0;
+        }
+        self.look_up(image)
+    }
+
+    #[cold]
+    fn look_up(self, image: &Image) -> u32 {
+        let names: crate::store::Interner<u8> = crate::store::Persist::thaw(&mut image.reader());
+        self.name.present().and_then(|name| names.find(self.store.names.get(name.0))).unwrap_or(NONE)
+    }
+}

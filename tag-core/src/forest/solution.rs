@@ -1,0 +1,99 @@
+//! Unifies the features of one whole derivation, to show them or to find where they clash.
+
+use rustc_hash::FxHashMap;
+
+use super::derivation::Place;
+use super::{Derivation, DerivationNode, Role, slots_of};
+use crate::features::{Cell, Features, Heap, Lexical, Mismatch, Sides, Templates, start_structure};
+
+/// A unification that failed in a derivation.
+#[derive(Clone, Debug)]
+pub(crate) struct Conflict {
+    /// The use whose node it is; `None` for the start features.
+    parent: Option<Place>,
+    pub(crate) node: u32,
+    /// The use that was being attached. It is the parent itself if its words clash with its tree, and `None`
+    /// if the node's top met its own bottom.
+    child: Option<Place>,
+    pub(crate) mismatches: Vec<Mismatch>,
+}
+
+impl Conflict {
+    pub(crate) fn uses<'a>(&self, derivation: &'a Derivation) -> [Option<DerivationNode<'a>>; 2] {
+        [self.parent, self.child].map(|place| place.map(|place| derivation.node(place)))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Solution {
+    heap: Heap,
+    /// By row: the structures of its tree's nodes.
+    nodes: FxHashMap<u32, Vec<Sides>>,
+    pub(crate) conflicts: Vec<Conflict>,
+}
+
+impl Solution {
+    pub(crate) fn new(derivation: &Derivation) -> Self {
+        let mut solution =
+            Self { heap: Heap::tolerant(), nodes: FxHashMap::default(), conflicts: Vec::new() };
+        let mut templates = Templates::default();
+        derivation.fold(|tree_use, _| solution.add(tree_use, &mut templates));
+        let root = derivation.root();
+        let start = start_structure(&mut solution.heap, root.store());
+        if let (Some(start), Some([top, _])) = (start, solution.sides(root, 0)) {
+            solution.unify(&[(start, top)], None, 0, Some(root));
+        }
+        solution
+    }
+
+    fn sides(&self, tree_use: DerivationNode, node: u32) -> Option<Sides> {
+        self.nodes.get(&tree_use.place.row).map(|nodes| nodes[node as usize])
+    }
+
+    fn add(&mut self, parent: DerivationNode, templates: &mut Templates) {
+        let (store, tree, unanchored) = (parent.store(), parent.tree(), Lexical::default());
+        let nodes =
+            templates.instantiate(&mut self.heap, store, tree, parent.lexical().unwrap_or(&unanchored));
+        self.unify(&[], Some(parent), tree.anchors().next().unwrap_or(0), Some(parent));
+        let Some(nodes) = nodes else { return };
+        let mut slots: Vec<_> = slots_of(store, tree).into_iter().enumerate().collect();
+        // The tree's own features first, so that a clash shows between the two trees that disagree.
+        slots.sort_by_key(|&(slot, (_, role))| (parent.child_in(slot).is_some(), role == Role::Substitution));
+        for (slot, (node, role)) in slots {
+            let ([top, bottom], child) = (nodes[node as usize], parent.child_in(slot));
+            let pairs = match child {
+                Some(child) => {
+                    let root = self.sides(child, 0).map(|sides| (top, sides[0]));
+                    let foot = child.tree().foot().and_then(|foot| self.sides(child, foot));
+                    root.into_iter().chain(foot.map(|sides| (bottom, sides[1]))).collect()
+                }
+                None if role == Role::Adjunction => vec![(top, bottom)],
+                None => Vec::new(),
+            };
+            self.unify(&pairs, Some(parent), node, child);
+        }
+        self.nodes.insert(parent.place.row, nodes);
+    }
+
+    fn unify(
+        &mut self,
+        pairs: &[(Cell, Cell)],
+        parent: Option<DerivationNode>,
+        node: u32,
+        child: Option<DerivationNode>,
+    ) {
+        for &(own, other) in pairs {
+            self.heap.unify(own, other);
+        }
+        let mismatches = self.heap.mismatches.replace(Vec::new()).unwrap_or_default();
+        if !mismatches.is_empty() {
+            let [parent, child] = [parent, child].map(|tree_use| tree_use.map(|tree_use| tree_use.place));
+            self.conflicts.push(Conflict { parent, node, child, mismatches });
+        }
+    }
+
+    pub(super) fn features<'a>(&self, tree_use: DerivationNode<'a>, node: u32) -> Features<'a> {
+        let bottom = self.sides(tree_use, node).map(|[_, bottom]| bottom);
+        bottom.map(|bottom| Features::read(&self.heap, bottom, tree_use.store())).unwrap_or_default()
+    }
+}

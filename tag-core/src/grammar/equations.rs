@@ -1,0 +1,123 @@
+//! Equations as rows of numbers.
+//!
+//! A path is a head, which holds its slot and its length, followed by its features. An equation is a path and
+//! then either another path or a head that counts the atoms after it.
+
+use super::declaration::{Equation, Path, Side, Slot};
+use super::{Name, Record, Store};
+
+const OWN: u32 = 0;
+const VARIABLE: u32 = 1;
+const NODE: u32 = 2; // and 3, for the bottom
+const NAMED: u32 = 4; // and 5
+const ATOMS: u32 = 6;
+const KIND_BITS: u32 = 3;
+
+#[derive(Clone, Debug)]
+pub(crate) struct StoredPath<'a> {
+    pub(crate) slot: Slot<Name>,
+    pub(crate) features: &'a [u32],
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum StoredEquation<'a> {
+    Atoms(StoredPath<'a>, &'a [u32]),
+    Link(StoredPath<'a>, StoredPath<'a>),
+}
+
+impl<'a> StoredEquation<'a> {
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &StoredPath<'a>> {
+        let (first, second) = match self {
+            Self::Atoms(path, _) => (path, None),
+            Self::Link(left, right) => (left, Some(right)),
+        };
+        [first].into_iter().chain(second)
+    }
+}
+
+impl Slot<Name> {
+    pub(crate) fn encode(&self) -> u32 {
+        match *self {
+            Slot::Own => OWN,
+            Slot::Variable(name) => name.0 << KIND_BITS | VARIABLE,
+            Slot::Node(node, side) => node << KIND_BITS | (NODE + side as u32),
+            Slot::Named(name, side) => name.0 << KIND_BITS | (NAMED + side as u32),
+        }
+    }
+
+    pub(crate) fn decode(word: u32) -> Self {
+        let (kind, payload) = (word % (1 << KIND_BITS), word >> KIND_BITS);
+        let side = if kind % 2 == 0 { Side::Top } else { Side::Bottom };
+        match kind {
+            OWN => Slot::Own,
+            VARIABLE => Slot::Variable(Name(payload)),
+            NODE..NAMED => Slot::Node(payload, side),
+            _ => Slot::Named(Name(payload), side),
+        }
+    }
+}
+
+fn encode_names(head: u32, names: &[String], store: &mut Store, row: &mut Vec<u32>) {
+    row.extend([head, names.len() as u32]);
+    row.extend(names.iter().map(|name| store.intern_name(name).0));
+}
+
+fn encode_path(path: &Path, store: &mut Store, row: &mut Vec<u32>) {
+    let slot = match &path.slot {
+        Slot::Own => Slot::Own,
+        Slot::Node(node, side) => Slot::Node(*node, *side),
+        Slot::Named(name, side) => Slot::Named(store.intern_name(name), *side),
+        Slot::Variable(name) => Slot::Variable(store.intern_name(name)),
+    };
+    encode_names(slot.encode(), &path.features, store, row);
+}
+
+pub(super) fn encode(equation: &Equation, store: &mut Store, row: &mut Vec<u32>) {
+    match equation {
+        Equation::Atoms(path, atoms) => {
+            encode_path(path, store, row);
+            encode_names(ATOMS, atoms, store, row);
+        }
+        Equation::Link(left, right) => {
+            encode_path(left, store, row);
+            encode_path(right, store, row);
+        }
+    }
+}
+
+impl Store {
+    pub(crate) fn equations(&self, record: Record) -> impl Iterator<Item = StoredEquation<'_>> {
+        let mut rest = self.record(record);
+        let mut part = move || {
+            let (&[head, len], tail) = rest.split_first_chunk()?;
+            let (names, tail) = tail.split_at(len as usize);
+            rest = tail;
+            Some((head, names))
+        };
+        std::iter::from_fn(move || {
+            let path = |(head, features)| StoredPath { slot: Slot::decode(head), features };
+            let left = path(part()?);
+            Some(match part()? {
+                (ATOMS, atoms) => StoredEquation::Atoms(left, atoms),
+                right => StoredEquation::Link(left, path(right)),
+            })
+        })
+    }
+
+    pub(super) fn export_equations(&self, record: Record) -> Vec<Equation> {
+        let path = |path: StoredPath| Path {
+            slot: match path.slot {
+                Slot::Own => Slot::Own,
+                Slot::Node(node, side) => Slot::Node(node, side),
+                Slot::Named(name, side) => Slot::Named(self.name(name).to_owned(), side),
+                Slot::Variable(name) => Slot::Variable(self.name(name).to_owned()),
+            },
+            features: self.export_names(path.features),
+        };
+        let export = |equation| match equation {
+            StoredEquation::Atoms(left, atoms) => Equation::Atoms(path(left), self.export_names(atoms)),
+            StoredEquation::Link(left, right) => Equation::Link(path(left), path(right)),
+        };
+        self.equations(record).map(export).collect()
+    }
+}

@@ -1,0 +1,289 @@
+//! The grammar in its stored form: trees, families, lexicon and tokens, with names as numbers.
+
+mod collect;
+pub(crate) mod declaration;
+mod equations;
+mod lexicon;
+mod loader;
+mod removal;
+mod tree;
+mod validate;
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::store::{Interner, NONE, Rows, ids, persist_fields};
+use declaration::{Declaration, Equation, Weight};
+pub(crate) use equations::{StoredEquation, StoredPath};
+pub(crate) use lexicon::{Lexicon, StoredEntry};
+pub use loader::{Handle, Loader};
+pub(crate) use tree::{Node, Tree};
+pub use validate::{Fault, Subject};
+
+ids! {
+    /// A label, or the name of a tree, family, token, node, feature or atom.
+    Name;
+    /// A word form or a literal.
+    Word;
+    /// An immutable row that others refer to, such as a list of equations.
+    Record;
+    /// A lemma: forms that share entries.
+    Lexeme;
+    /// What an entry selects: trees and families, and the anchors to fill in them.
+    Selection;
+}
+
+/// Trees, families, words and tokens: a whole grammar, or a part to add to a running [`Parser`](crate::Parser).
+///
+/// Get one from `tag_formats`, from `tag_trees!`, from a generated module's `grammar()` or from
+/// [`Parser::grammar`](crate::Parser::grammar). A clone shares its data.
+#[derive(Clone, Default)]
+pub struct Grammar(pub(crate) Arc<Store>);
+
+impl Grammar {
+    /// The names of the elementary trees.
+    pub fn trees(&self) -> impl Iterator<Item = &str> {
+        self.0.trees().map(|tree| self.0.name(tree.name))
+    }
+
+    /// The names of the families.
+    pub fn families(&self) -> impl Iterator<Item = &str> {
+        self.0.families().map(|(name, _)| self.0.name(name))
+    }
+
+    /// The word forms of the lexicon.
+    pub fn words(&self) -> impl Iterator<Item = &str> {
+        self.0.lexicon.words().map(|word| self.0.word(word)).filter(|word| is_ordinary_word(word))
+    }
+
+    /// The label of a sentence's root.
+    pub fn start(&self) -> &str {
+        self.0.start().map_or(DEFAULT_START, |(label, _)| self.0.name(label))
+    }
+}
+
+impl fmt::Debug for Grammar {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut summary = f.debug_struct("Grammar");
+        summary.field("start", &self.start()).field("trees", &self.trees().count()).finish_non_exhaustive()
+    }
+}
+
+pub(crate) const DEFAULT_START: &str = "S";
+
+pub(crate) fn is_ordinary_word(word: &str) -> bool {
+    word != declaration::EMPTY_WORD && word != declaration::UNKNOWN_WORD
+}
+
+// The rows of `Store::settings`.
+const START: u32 = 0; // label, equations
+const TOKENS: u32 = 1; // (name, pattern)*
+const SKIPS: u32 = 2; // pattern*
+const LOWERCASE_FIRST: u32 = 3; // not empty if on
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Store {
+    pub(crate) names: Interner<u8>,
+    pub(crate) words: Interner<u8>,
+    records: Interner,
+    /// By name; see [`Tree`].
+    trees: Rows,
+    /// By name: the number of members, so that an empty family exists, then the members.
+    families: Rows,
+    settings: Rows,
+    pub(crate) lexicon: Lexicon,
+}
+
+persist_fields!(Store: names, words, records, trees, families, settings, lexicon);
+
+impl Store {
+    pub(crate) fn name(&self, name: Name) -> &str {
+        self.names.text(name.0)
+    }
+
+    pub(crate) fn word(&self, word: Word) -> &str {
+        self.words.text(word.0)
+    }
+
+    pub(crate) fn find_name(&self, name: &str) -> Option<Name> {
+        self.names.find(name.as_bytes()).map(Name)
+    }
+
+    #[inline]
+    pub(crate) fn find_word(&self, word: &str) -> Option<Word> {
+        self.words.find(word.as_bytes()).map(Word)
+    }
+
+    pub(crate) fn intern_name(&mut self, name: &str) -> Name {
+        Name(self.names.intern(name.as_bytes()))
+    }
+
+    fn intern_word(&mut self, word: &str) -> Word {
+        Word(self.words.intern(word.as_bytes()))
+    }
+
+    /// The row of a record; empty for `Record::NONE`.
+    pub(crate) fn record(&self, record: Record) -> &[u32] {
+        self.records.get(record.0)
+    }
+
+    fn intern_names(&mut self, names: &[String]) -> Vec<u32> {
+        names.iter().map(|name| self.intern_name(name).0).collect()
+    }
+
+    fn export_names(&self, names: &[u32]) -> Vec<String> {
+        names.iter().map(|&name| self.names.text(name).to_owned()).collect()
+    }
+
+    pub(crate) fn families(&self) -> impl Iterator<Item = (Name, &[u32])> {
+        self.families.iter().map(|(name, row)| (Name(name), &row[1..]))
+    }
+
+    pub(crate) fn family(&self, name: Name) -> Option<&[u32]> {
+        self.families.get(name.0).get(1..)
+    }
+
+    fn set_family(&mut self, name: Name, members: impl Iterator<Item = u32>) {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut row: Vec<u32> = [0].into_iter().chain(members.filter(|&tree| seen.insert(tree))).collect();
+        row[0] = row.len() as u32 - 1;
+        self.families.set(name.0, &row);
+    }
+
+    /// The declared start label and its equations.
+    pub(crate) fn start(&self) -> Option<(Name, Record)> {
+        self.settings.get(START).first_chunk().map(|&[label, features]| (Name(label), Record(features)))
+    }
+
+    pub(crate) fn start_features(&self) -> Record {
+        self.start().map_or(Record::NONE, |(_, features)| features)
+    }
+
+    /// Changes the start label and keeps its equations.
+    pub(crate) fn set_start_label(&mut self, label: &str) {
+        let row = [self.intern_name(label).0, self.start_features().0];
+        self.settings.set(START, &row);
+    }
+
+    /// Names and patterns, in the order that settles ties.
+    pub(crate) fn tokens(&self) -> impl Iterator<Item = (Name, &str)> {
+        let pairs = self.settings.get(TOKENS).as_chunks().0;
+        pairs.iter().map(|&[name, pattern]| (Name(name), self.names.text(pattern)))
+    }
+
+    pub(crate) fn is_token(&self, name: Name) -> bool {
+        self.settings.get(TOKENS).iter().step_by(2).any(|&token| token == name.0)
+    }
+
+    pub(crate) fn skips(&self) -> impl Iterator<Item = &str> {
+        self.settings.get(SKIPS).iter().map(|&pattern| self.names.text(pattern))
+    }
+
+    pub(crate) fn has_lexer(&self) -> bool {
+        !self.settings.get(TOKENS).is_empty() || !self.settings.get(SKIPS).is_empty()
+    }
+
+    pub(crate) fn lowercases_first(&self) -> bool {
+        !self.settings.get(LOWERCASE_FIRST).is_empty()
+    }
+
+    pub(crate) fn has_same_tokens(&self, other: &Self) -> bool {
+        self.settings.get(TOKENS) == other.settings.get(TOKENS)
+    }
+
+    /// Whether the edits since `older` was cloned changed only words, under selections that were in use.
+    pub(crate) fn has_same_structure(&self, older: &Self) -> bool {
+        self.trees.is_unchanged_from(&older.trees)
+            && self.families.is_unchanged_from(&older.families)
+            && self.settings.is_unchanged_from(&older.settings)
+            && self.lexicon.selections_in_use().eq(older.lexicon.selections_in_use())
+    }
+
+    /// Adds a declaration. A tree, family, token or start replaces the one of the same name.
+    pub(crate) fn declare(&mut self, declaration: &Declaration) {
+        match declaration {
+            Declaration::Tree(tree) => {
+                let features = self.intern_equations(&tree.features);
+                self.declare_tree(tree, features);
+            }
+            Declaration::Family { name, trees } => {
+                let (name, members) = (self.intern_name(name), self.intern_names(trees));
+                self.set_family(name, members.into_iter());
+            }
+            Declaration::Lemma(lemma) => self.declare_lemma(lemma),
+            Declaration::Start { label, features } => {
+                let row = [self.intern_name(label).0, self.intern_equations(features).0];
+                self.settings.set(START, &row);
+            }
+            Declaration::Token { name, pattern } => {
+                let token = [self.intern_name(name).0, self.intern_name(pattern).0];
+                let mut tokens = self.settings.get(TOKENS).as_chunks::<2>().0.to_vec();
+                match tokens.iter_mut().find(|old| old[0] == token[0]) {
+                    Some(old) => *old = token,
+                    None => tokens.push(token),
+                }
+                self.settings.set(TOKENS, tokens.as_flattened());
+            }
+            Declaration::Skip(pattern) => {
+                let pattern = self.intern_name(pattern);
+                self.settings.extend(SKIPS, &[pattern.0]);
+            }
+            Declaration::LowercaseFirst => self.settings.set(LOWERCASE_FIRST, &[1]),
+        }
+    }
+
+    /// Everything but the lexicon, as plain values.
+    pub(crate) fn structure(&self) -> impl Iterator<Item = Declaration> {
+        let text = |name: Name| self.name(name).to_owned();
+        let start = self.start().map(move |(label, features)| Declaration::Start {
+            label: text(label),
+            features: self.export_equations(features),
+        });
+        let tokens = self
+            .tokens()
+            .map(move |(name, pattern)| Declaration::Token { name: text(name), pattern: pattern.to_owned() });
+        let families = self.families().map(move |(name, trees)| Declaration::Family {
+            name: text(name),
+            trees: self.export_names(trees),
+        });
+        start
+            .into_iter()
+            .chain(self.lowercases_first().then_some(Declaration::LowercaseFirst))
+            .chain(tokens)
+            .chain(self.skips().map(|pattern| Declaration::Skip(pattern.to_owned())))
+            .chain(self.trees().map(|tree| Declaration::Tree(self.export_tree(tree))))
+            .chain(families)
+    }
+
+    /// The whole grammar as plain values.
+    pub(crate) fn declarations(&self) -> impl Iterator<Item = Declaration> {
+        let lemmas = self.lexicon.lexemes().map(|lexeme| Declaration::Lemma(self.export_lemma(lexeme)));
+        self.structure().chain(lemmas)
+    }
+
+    fn intern_optional_name(&mut self, name: &str) -> u32 {
+        if name.is_empty() { NONE } else { self.intern_name(name).0 }
+    }
+
+    fn intern_equations(&mut self, equations: &[Equation]) -> Record {
+        let mut row = Vec::new();
+        for equation in equations {
+            equations::encode(equation, self, &mut row);
+        }
+        self.intern_record(&row)
+    }
+
+    /// `Record::NONE` stands for the empty row.
+    fn intern_record(&mut self, row: &[u32]) -> Record {
+        if row.is_empty() { Record::NONE } else { Record(self.records.intern(row)) }
+    }
+}
+
+fn encode_weight(weight: Weight) -> [u32; 2] {
+    let bits = weight.0.to_bits();
+    [(bits >> 32) as u32, bits as u32]
+}
+
+fn decode_weight(high: u32, low: u32) -> Weight {
+    Weight(f64::from_bits(u64::from(high) << 32 | u64::from(low)))
+}

@@ -1,0 +1,194 @@
+//! Checks that the names in a grammar resolve and that words fit their trees.
+
+use std::fmt;
+
+use rustc_hash::FxHashMap;
+
+use super::declaration::NodeKind;
+use super::{Name, Selection, Store};
+
+/// The declaration that a fault or a warning is about.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Subject {
+    /// The tree of this name.
+    Tree(String),
+    /// The family of this name.
+    Family(String),
+    /// A word or lemma of this name.
+    Word(String),
+    /// The start declaration.
+    Start,
+}
+
+impl fmt::Display for Subject {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Tree(name) => write!(f, "tree `{name}`"),
+            Self::Family(name) => write!(f, "family `{name}`"),
+            Self::Word(name) => write!(f, "word {name:?}"),
+            Self::Start => f.write_str("the start declaration"),
+        }
+    }
+}
+
+/// Something wrong with a grammar, by name. Readers add the place in the source.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    /// The declaration at fault.
+    pub subject: Subject,
+    /// The name in it that is at fault, if it is one name.
+    pub culprit: Option<String>,
+    /// What is wrong.
+    pub message: String,
+    /// What would mend it.
+    pub hint: String,
+}
+
+fn unknown(store: &Store, subject: Subject, name: Name, is_family: bool, place: &str) -> Fault {
+    let text = store.name(name);
+    let (kind, names): (_, Vec<Name>) = if is_family {
+        ("family", store.families().map(|(name, _)| name).collect())
+    } else {
+        ("tree", store.trees().map(|tree| tree.name).collect())
+    };
+    let nearest = crate::spelling::nearest(text, names.into_iter().map(|name| store.name(name)));
+    let hint = match nearest.first() {
+        _ if is_family && store.tree(name).is_some() => {
+            format!("`{text}` is a tree: leave out the `<` and `>`")
+        }
+        _ if !is_family && store.family(name).is_some() => {
+            format!("`{text}` is a family, written `<{text}>`")
+        }
+        Some(near) => format!("did you mean `{near}`?"),
+        None => format!("declare it with `{kind} {text}: ...`"),
+    };
+    let message = format!("unknown {kind} `{text}` in {subject}{place}");
+    Fault { subject, culprit: Some(text.to_owned()), message, hint }
+}
+
+fn still_used(subject: Subject, kind: &str, name: &str, place: &str) -> Fault {
+    let message = format!("{kind} `{name}` cannot be removed while {subject} names it{place}");
+    let hint = format!("remove or replace {subject} first, or in the same edit");
+    Fault { subject, culprit: Some(name.to_owned()), message, hint }
+}
+
+/// Reporting stops here: later faults mostly repeat the first ones.
+const MOST_FAULTS: usize = 50;
+
+impl Store {
+    /// `older` is the grammar before an edit, whose entries may have lost the trees that they fitted.
+    pub(crate) fn faults(&self, older: Option<&Store>) -> Vec<Fault> {
+        let missing = |name: &&u32| self.tree(Name(**name)).is_none();
+        let constraints = self.trees().flat_map(|tree| {
+            tree.nodes().flat_map(move |(index, node)| {
+                self.record(node.allowed).iter().filter(missing).map(move |&name| {
+                    let place = format!(", in the constraint of node {}", tree.address(index));
+                    let subject = Subject::Tree(self.name(tree.name).to_owned());
+                    match older.and_then(|older| older.tree(Name(name))) {
+                        Some(_) => still_used(subject, "tree", self.name(Name(name)), &place),
+                        None => unknown(self, subject, Name(name), false, &place),
+                    }
+                })
+            })
+        });
+        let members = self.families().flat_map(|(family, members)| {
+            members.iter().filter(missing).map(move |&name| {
+                unknown(self, Subject::Family(self.name(family).to_owned()), Name(name), false, "")
+            })
+        });
+        let removed = older.into_iter().flat_map(Store::tokens).filter(|&(token, _)| !self.is_token(token));
+        let tokens = removed.flat_map(|(token, _)| {
+            self.trees().filter_map(move |tree| {
+                let (index, _) =
+                    tree.nodes().find(|(_, node)| node.kind == NodeKind::Bare && node.label() == token)?;
+                let (subject, place) = (Subject::Tree(self.name(tree.name).to_owned()), tree.address(index));
+                Some(still_used(subject, "token", self.name(token), &format!(", at node {place}")))
+            })
+        });
+        let mut faults: Vec<Fault> = constraints.chain(members).chain(tokens).take(MOST_FAULTS).collect();
+        self.add_lexical_faults(older, &mut faults);
+        faults
+    }
+
+    fn add_lexical_faults(&self, older: Option<&Store>, faults: &mut Vec<Fault>) {
+        let mut bad: FxHashMap<Selection, Vec<(Name, bool)>> = FxHashMap::default();
+        let mut order = Vec::new();
+        for selection in self.lexicon.selections_in_use() {
+            let parts = self.lexicon.selection(selection);
+            let is_old = older.is_some_and(|older| older.lexicon.selection_uses.count(selection.0) > 0);
+            let mut fits = |name: Name| self.tree(name).is_some_and(|tree| parts.fits(tree, &mut order));
+            for (name, is_family) in parts.targets() {
+                // An entry that names its anchors skips the trees that lack them, as XTAG's do.
+                let lenient = !parts.is_positional();
+                let sound = match (is_family, self.family(name)) {
+                    (false, _) => self.tree(name).is_some() && (lenient || fits(name)),
+                    (true, None) => false,
+                    (true, Some(members)) => {
+                        let mut known =
+                            members.iter().map(|&tree| Name(tree)).filter(|&t| self.tree(t).is_some());
+                        lenient || is_old || known.clone().next().is_none() || known.any(&mut fits)
+                    }
+                };
+                if !sound {
+                    bad.entry(selection).or_default().push((name, is_family));
+                }
+            }
+        }
+        if bad.is_empty() {
+            return;
+        }
+        for lexeme in self.lexicon.lexemes() {
+            for entry in self.lexicon.entries(lexeme) {
+                for &(name, is_family) in bad.get(&entry.selection).into_iter().flatten() {
+                    if faults.len() >= MOST_FAULTS {
+                        return;
+                    }
+                    let subject = Subject::Word(self.word(self.lexicon.lemma(lexeme)).to_owned());
+                    let exists =
+                        if is_family { self.family(name).is_some() } else { self.tree(name).is_some() };
+                    faults.push(if exists {
+                        self.misfit(subject, entry.selection, name, is_family)
+                    } else {
+                        unknown(self, subject, name, is_family, "")
+                    });
+                }
+            }
+        }
+    }
+
+    fn misfit(&self, subject: Subject, selection: Selection, name: Name, is_family: bool) -> Fault {
+        let (words, text) = (self.lexicon.selection(selection).anchors.len(), self.name(name));
+        let anchors = |count: usize| format!("{count} anchor{}", if count == 1 { "" } else { "s" });
+        let found = match self.tree(name).filter(|_| !is_family) {
+            Some(tree) => format!("tree `{text}` has {}", anchors(tree.anchors().count())),
+            None => format!("no tree of family `{text}` has {}", anchors(words)),
+        };
+        Fault {
+            message: format!("{subject} fills {}, but {found}", anchors(words)),
+            subject,
+            culprit: Some(text.to_owned()),
+            hint: r#"mark each anchor with `+`, and give one word for each: `word ("call", "up"): ...`"#
+                .to_owned(),
+        }
+    }
+
+    /// A whole grammar must have a tree for sentences to start from.
+    pub(crate) fn start_fault(&self) -> Option<Fault> {
+        let start = self.start().map_or(super::DEFAULT_START, |(label, _)| self.name(label));
+        let initial = self.trees().filter(|tree| tree.foot().is_none());
+        let mut roots: Vec<&str> = initial.map(|tree| self.name(tree.root().label())).collect();
+        if roots.contains(&start) {
+            return None;
+        }
+        roots.sort_unstable();
+        roots.dedup();
+        roots.truncate(12);
+        let hint = if roots.is_empty() {
+            format!(r#"add a tree without a foot, such as `tree hello: {start} {{ "hello" }}`"#)
+        } else {
+            format!("choose a label with `start LABEL`; initial trees have the roots {}", roots.join(", "))
+        };
+        let message = format!("no initial tree has the start label `{start}` at its root");
+        Some(Fault { subject: Subject::Start, culprit: None, message, hint })
+    }
+}

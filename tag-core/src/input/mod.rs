@@ -1,0 +1,230 @@
+//! From text to tokens.
+
+mod lexer;
+mod words;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+pub use lexer::check_pattern;
+pub(crate) use lexer::{Lexer, LexerCache};
+pub(crate) use words::Vocabulary;
+
+use crate::grammar::{Name, Word};
+use crate::store::{grown, ids};
+
+/// A token from a program's own lexer. A `&str` or a `String` converts into one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Token {
+    text: String,
+    name: Option<String>,
+    span: Option<Range<usize>>,
+}
+
+impl Token {
+    /// A token that is looked up by its text: as a literal or a word, else by the `token` patterns.
+    pub fn new(text: impl Into<String>) -> Self {
+        Self { text: text.into(), name: None, span: None }
+    }
+
+    /// Makes it the `token` of this name, whatever its text.
+    #[must_use]
+    pub fn named(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// The byte span that results and errors report. By default the tokens count as joined by spaces.
+    #[must_use]
+    pub fn at(self, span: Range<usize>) -> Self {
+        Self { span: Some(span), ..self }
+    }
+
+    pub(crate) fn heap_bytes(&self) -> usize {
+        size_of::<Self>() + self.text.len()
+    }
+}
+
+/// Text with its accents composed (NFC), which is how grammars store it.
+pub fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc(text) { text.into() } else { Cow::Owned(text.nfc().collect()) }
+}
+
+impl<T: AsRef<str>> From<T> for Token {
+    fn from(text: T) -> Self {
+        Self::new(text.as_ref())
+    }
+}
+
+/// The text of a sentence and where its tokens lie.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Input {
+    pub(crate) text: String,
+    pub(crate) spans: Vec<[u32; 2]>,
+    /// The spans that a program gave its own tokens.
+    given_spans: Vec<Range<usize>>,
+}
+
+impl Input {
+    pub(crate) fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    /// Where tokens lie in `text`. No tokens lie at the start of the next one, or at the end of the last.
+    #[inline]
+    pub(crate) fn text_span(&self, tokens: Range<usize>) -> Range<usize> {
+        span_of(tokens, self.len(), |index| self.spans[index][0] as usize..self.spans[index][1] as usize)
+    }
+
+    /// The span to report to users.
+    pub(crate) fn span(&self, tokens: Range<usize>) -> Range<usize> {
+        if self.given_spans.is_empty() {
+            return self.text_span(tokens);
+        }
+        span_of(tokens, self.len(), |index| self.given_spans[index].clone())
+    }
+
+    #[inline]
+    pub(crate) fn text_of(&self, tokens: Range<usize>) -> &str {
+        &self.text[self.text_span(tokens)]
+    }
+
+    #[inline]
+    pub(crate) fn token(&self, index: usize) -> &str {
+        self.text_of(index..index + 1)
+    }
+
+    pub(crate) fn tokens(&self) -> impl ExactSizeIterator<Item = &str> {
+        (0..self.len()).map(|index| self.token(index))
+    }
+}
+
+#[inline]
+fn span_of(tokens: Range<usize>, len: usize, span: impl Fn(usize) -> Range<usize>) -> Range<usize> {
+    if !tokens.is_empty() {
+        return span(tokens.start).start..span(tokens.end - 1).end;
+    }
+    let place = if tokens.start < len {
+        span(tokens.start).start
+    } else {
+        len.checked_sub(1).map_or(0, |last| span(last).end)
+    };
+    place..place
+}
+
+ids! {
+    /// Tokens of one sentence that the grammar cannot tell apart.
+    TypeId;
+}
+
+/// What the grammar knows a token as. A token that it does not know has nothing here.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct TokenType {
+    pub(crate) word: Word,
+    /// For a first word: its lower-case form, whose lexical entries count too.
+    pub(crate) lowercase: Word,
+    /// The `token` that it matched.
+    pub(crate) pattern: Name,
+}
+
+/// A tokenised sentence.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sentence {
+    pub(crate) input: Input,
+    pub(crate) tokens: Vec<TypeId>,
+    pub(crate) types: Vec<TokenType>,
+}
+
+impl Sentence {
+    pub(crate) fn unknown_tokens(&self) -> impl Iterator<Item = usize> {
+        let unknown =
+            self.types.iter().position(|&kind| kind == TokenType::default()).map(|id| TypeId(id as u32));
+        let searched = if unknown.is_some() { self.tokens.as_slice() } else { &[] };
+        (0..searched.len()).filter(move |&index| Some(searched[index]) == unknown)
+    }
+
+    pub(crate) fn heap_bytes(&self) -> usize {
+        self.input.text.len() + self.tokens.len() * (size_of::<TypeId>() + size_of::<[u32; 2]>())
+    }
+}
+
+/// Numbers the types of a sentence without hashing. It is kept between sentences, and blank between them.
+#[derive(Debug, Default)]
+pub(crate) struct TypeIndex {
+    by_word: Vec<TypeId>,
+    /// By name plus one; 0 is for unknown tokens.
+    by_pattern: Vec<TypeId>,
+}
+
+pub(crate) struct SentenceBuilder<'a> {
+    sentence: Sentence,
+    index: &'a mut TypeIndex,
+}
+
+impl TypeIndex {
+    #[inline]
+    fn slot(&mut self, kind: TokenType) -> &mut TypeId {
+        match kind.word.present() {
+            Some(word) => grown(&mut self.by_word, word.index()),
+            None => grown(&mut self.by_pattern, kind.pattern.0.wrapping_add(1) as usize),
+        }
+    }
+}
+
+impl<'a> SentenceBuilder<'a> {
+    pub(crate) fn new(index: &'a mut TypeIndex) -> Self {
+        Self { sentence: Sentence::default(), index }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.sentence.tokens.is_empty()
+    }
+
+    #[inline]
+    fn push(&mut self, span: Range<usize>, kind: TokenType) {
+        let mut unshared = TypeId::NONE;
+        let id = if kind.lowercase == Word::NONE { self.index.slot(kind) } else { &mut unshared };
+        if *id == TypeId::NONE {
+            *id = TypeId(self.sentence.types.len() as u32);
+            self.sentence.types.push(kind);
+        }
+        self.sentence.tokens.push(*id);
+        self.sentence.input.spans.push([span.start as u32, span.end as u32]);
+    }
+
+    /// Takes a program's own tokens. `by_pattern` finds the `token` that matches a whole text.
+    pub(crate) fn take_tokens(
+        mut self,
+        tokens: impl Iterator<Item = Token>,
+        vocabulary: &Vocabulary,
+        mut by_pattern: impl FnMut(&str) -> Name,
+    ) -> Sentence {
+        let mut text = String::new();
+        for token in tokens {
+            if !self.is_empty() {
+                text.push(' ');
+            }
+            let span = text.len()..text.len() + token.text.len();
+            text.push_str(&token.text);
+            let pattern = |pattern: Name| TokenType { pattern, ..TokenType::default() };
+            let kind = match &token.name {
+                Some(name) => pattern(vocabulary.token_named(name)),
+                None => (vocabulary.classify(&token.text, self.is_empty()))
+                    .or_else(|| by_pattern(&token.text).present().map(pattern))
+                    .unwrap_or_else(|| vocabulary.unknown()),
+            };
+            self.sentence.input.given_spans.push(token.span.unwrap_or(span.clone()));
+            self.push(span, kind);
+        }
+        self.finish(text)
+    }
+
+    fn finish(mut self, text: String) -> Sentence {
+        for &kind in &self.sentence.types {
+            *self.index.slot(kind) = TypeId::NONE;
+        }
+        self.sentence.input.text = text;
+        self.sentence
+    }
+}

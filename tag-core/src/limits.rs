@@ -1,0 +1,208 @@
+//! Bounds on what one parse may cost, and the meter that enforces them.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use crate::features::Malformed;
+use crate::grammar::Name;
+
+/// A bound that a parser enforces. Change one with [`Parser::set_limit`](crate::Parser::set_limit).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Limit {
+    /// Steps of the driver and the feature pass for one sentence.
+    Work,
+    /// Bytes of chart, forest and feature structures for one sentence.
+    Memory,
+    /// States in the table.
+    States,
+    /// Levels of nesting in a feature structure that unification builds.
+    FeatureDepth,
+    /// Bytes of the compiled regular expressions of `token` and `skip`.
+    RegexSize,
+}
+
+impl Limit {
+    /// The value that a new parser has.
+    pub const fn default_value(self) -> u64 {
+        match self {
+            Self::Work => 500_000_000,
+            Self::Memory => 1 << 30,
+            Self::States => 200_000,
+            Self::FeatureDepth => 500,
+            Self::RegexSize => 10 << 20,
+        }
+    }
+
+    fn unit(self) -> &'static str {
+        match self {
+            Self::Work => "steps",
+            Self::Memory | Self::RegexSize => "bytes",
+            Self::States => "states",
+            Self::FeatureDepth => "levels",
+        }
+    }
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Work => "work",
+            Self::Memory => "memory",
+            Self::States => "state",
+            Self::FeatureDepth => "feature depth",
+            Self::RegexSize => "regex size",
+        })
+    }
+}
+
+/// A [`Limit`] was reached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{limit} limit of {value} {} reached; raise it with `Parser::set_limit(Limit::{limit:?}, ...)`", .limit.unit())]
+pub struct LimitError {
+    limit: Limit,
+    value: u64,
+}
+
+impl LimitError {
+    pub(crate) fn new(limit: Limit, value: u64) -> Self {
+        Self { limit, value }
+    }
+
+    /// Which limit.
+    pub fn limit(&self) -> Limit {
+        self.limit
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits([u64; 5]);
+
+impl Default for Limits {
+    fn default() -> Self {
+        use Limit::{FeatureDepth, Memory, RegexSize, States, Work};
+        Self([Work, Memory, States, FeatureDepth, RegexSize].map(Limit::default_value))
+    }
+}
+
+impl Limits {
+    pub(crate) fn get(&self, limit: Limit) -> u64 {
+        self.0[limit as usize]
+    }
+
+    pub(crate) fn size(&self, limit: Limit) -> usize {
+        usize::try_from(self.get(limit)).unwrap_or(usize::MAX)
+    }
+
+    pub(crate) fn set(&mut self, limit: Limit, value: u64) {
+        self.0[limit as usize] = value;
+    }
+}
+
+/// Ways to stop one parse from outside.
+///
+/// ```
+/// # use std::time::{Duration, Instant};
+/// let control = tag_core::Control::new().deadline(Instant::now() + Duration::from_secs(1));
+/// let handle = control.clone(); // for another thread
+/// handle.cancel();
+/// assert!(control.is_cancelled());
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Control {
+    cancelled: Arc<AtomicBool>,
+    deadline: Option<Instant>,
+}
+
+impl Control {
+    /// No deadline, and not cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Stops parses that are still running at `deadline`.
+    #[must_use]
+    pub fn deadline(self, deadline: Instant) -> Self {
+        Self { deadline: Some(deadline), ..self }
+    }
+
+    /// Stops the parses that have this control or a clone of it, now and later.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) was called.
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
+    }
+}
+
+/// Why a parse ended before it had an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    Limit(Limit, u64),
+    Cancelled,
+    Deadline,
+    CyclicFeature(Name),
+}
+
+/// Steps between two looks at the clock and the memory.
+const INTERVAL: u64 = 4096;
+/// Forest values have 30 bits, which this many bytes cannot exhaust.
+const ADDRESSABLE: u64 = (4 << 30) - (64 << 20);
+
+#[derive(Debug)]
+pub(crate) struct Meter<'a> {
+    pub(crate) limits: Limits,
+    control: Option<&'a Control>,
+    steps: u64,
+    next_check: u64,
+    /// Bytes that earlier phases of the parse still hold.
+    pub(crate) held: usize,
+}
+
+impl<'a> Meter<'a> {
+    pub(crate) fn new(limits: Limits, control: Option<&'a Control>) -> Self {
+        Self { limits, control, steps: 0, next_check: 0, held: 0 }
+    }
+
+    /// Counts steps, and says whether [`check`](Self::check) is due.
+    #[inline]
+    pub(crate) fn count(&mut self, steps: usize) -> bool {
+        self.steps += steps as u64;
+        self.steps >= self.next_check
+    }
+
+    #[cold]
+    pub(crate) fn check(&mut self, bytes: usize) -> Result<(), Stop> {
+        self.next_check = (self.steps + INTERVAL).min(self.limits.get(Limit::Work).saturating_add(1));
+        self.within(Limit::Work, self.steps)?;
+        let bytes = (self.held + bytes) as u64;
+        self.within(Limit::Memory, bytes)?;
+        match self.control {
+            _ if bytes > ADDRESSABLE => Err(Stop::Limit(Limit::Memory, ADDRESSABLE)),
+            Some(control) if control.is_cancelled() => Err(Stop::Cancelled),
+            Some(Control { deadline: Some(deadline), .. }) if Instant::now() >= *deadline => {
+                Err(Stop::Deadline)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn within(&self, limit: Limit, used: u64) -> Result<(), Stop> {
+        if used > self.limits.get(limit) { Err(Stop::Limit(limit, self.limits.get(limit))) } else { Ok(()) }
+    }
+
+    pub(crate) fn feature_depth(&self) -> u32 {
+        u32::try_from(self.limits.get(Limit::FeatureDepth)).unwrap_or(u32::MAX)
+    }
+
+    pub(crate) fn stop_for(&self, fault: Malformed) -> Stop {
+        match fault {
+            Malformed::Cyclic(feature) => Stop::CyclicFeature(feature),
+            Malformed::TooDeep => Stop::Limit(Limit::FeatureDepth, self.limits.get(Limit::FeatureDepth)),
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! The parser that users hold: a grammar, its table, and the ways to run and change them.
+
+mod edit;
+mod modules;
+mod stats;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub use edit::{Edit, EditReport, GrammarError};
+use modules::Modules;
+pub use stats::{State, Stats};
+
+use crate::engine::{Analysed, Engine, Settings, Source, Unification};
+use crate::explain::{Cause, ParseError};
+use crate::forest::Forest;
+use crate::grammar::{Grammar, Store};
+use crate::input::{Sentence, Token};
+use crate::limits::{Control, Limit, LimitError, Limits, Meter};
+use crate::table::{Layout, States};
+
+/// A lazy, incremental LR parser for one Tree Adjoining Grammar.
+///
+/// Parsing takes `&self`, and threads that share a parser share its table. Editing takes `&mut self`. A clone
+/// is cheap and independent, so a server can edit a copy while the original serves.
+#[derive(Clone)]
+pub struct Parser {
+    pub(crate) engine: Arc<Engine>,
+    pub(crate) limits: Limits,
+    modules: Arc<Modules>,
+    /// How many things were interned after the last collection.
+    interned_at_collection: usize,
+}
+
+impl Parser {
+    /// A parser for a whole grammar, with no state closed yet.
+    ///
+    /// # Errors
+    /// If a name is unknown, a word does not fit its tree, or no initial tree has the start label.
+    pub fn new(grammar: Grammar) -> Result<Self, GrammarError> {
+        let mut faults = grammar.0.faults(None);
+        faults.extend(grammar.0.start_fault());
+        GrammarError::check(faults)?;
+        let (mut store, mut layout) = (Arc::unwrap_or_clone(grammar.0), Layout::default());
+        layout.update(&mut store, None);
+        Ok(Self::assemble(store, layout, States::default()))
+    }
+
+    pub(crate) fn assemble(store: Store, layout: Layout, states: States) -> Self {
+        let interned_at_collection = store.interned() + layout.interned();
+        let engine =
+            Engine::new(Arc::new(store), layout, Arc::default(), Arc::new(states), Settings::default());
+        Self {
+            engine: Arc::new(engine),
+            limits: Limits::default(),
+            modules: Arc::default(),
+            interned_at_collection,
+        }
+    }
+
+    /// The grammar as it is now, with all edits and modules.
+    pub fn grammar(&self) -> Grammar {
+        Grammar(self.engine.store.clone())
+    }
+
+    /// Splits `text` into tokens and finds all their derivations.
+    ///
+    /// # Errors
+    /// If there is no derivation, or the parse reaches a [`Limit`].
+    pub fn parse(&self, text: &str) -> Result<Forest, ParseError> {
+        self.forest(Source::Text(text), None)
+    }
+
+    /// Like [`parse`](Self::parse), with a deadline or a way to cancel.
+    ///
+    /// # Errors
+    /// As for [`parse`](Self::parse), and if `control` stops it.
+    pub fn parse_with(&self, text: &str, control: &Control) -> Result<Forest, ParseError> {
+        self.forest(Source::Text(text), Some(control))
+    }
+
+    /// Parses a program's own tokens: strings or [`Token`]s.
+    ///
+    /// # Errors
+    /// As for [`parse`](Self::parse).
+    pub fn parse_tokens(&self, tokens: impl IntoIterator<Item: Into<Token>>) -> Result<Forest, ParseError> {
+        self.forest(Source::Tokens(tokens.into_iter().map(Into::into).collect()), None)
+    }
+
+    /// Like [`parse_tokens`](Self::parse_tokens), with a deadline or a way to cancel.
+    ///
+    /// # Errors
+    /// As for [`parse_with`](Self::parse_with).
+    pub fn parse_tokens_with(
+        &self,
+        tokens: impl IntoIterator<Item: Into<Token>>,
+        control: &Control,
+    ) -> Result<Forest, ParseError> {
+        self.forest(Source::Tokens(tokens.into_iter().map(Into::into).collect()), Some(control))
+    }
+
+    /// Checks that `text` has a derivation. It builds no forest, unless features or multi-word entries need one.
+    ///
+    /// # Errors
+    /// As for [`parse`](Self::parse).
+    pub fn recognize(&self, text: &str) -> Result<(), ParseError> {
+        self.run(Source::Text(text), None, false).map(drop)
+    }
+
+    fn forest(&self, source: Source, control: Option<&Control>) -> Result<Forest, ParseError> {
+        self.run(source, control, true).map(|(sentence, analysed)| self.engine.forest(sentence, analysed))
+    }
+
+    fn run(
+        &self,
+        source: Source,
+        control: Option<&Control>,
+        builds_forest: bool,
+    ) -> Result<(Sentence, Analysed), ParseError> {
+        let engine = &self.engine;
+        let fail =
+            |sentence, cause| ParseError::new(engine.clone(), self.limits, control.cloned(), sentence, cause);
+        engine.with_scratch(&mut Meter::new(self.limits, control), |scratch, meter| {
+            let sentence = engine.tokenise(source, scratch, meter);
+            let sentence = sentence.map_err(|stop| fail(Sentence::default(), Cause::Stopped(stop)))?;
+            let unknown = sentence.unknown_tokens().next();
+            let cause = match unknown {
+                Some(position) => Cause::Unknown(position),
+                None => match engine.analyse(&sentence, scratch, meter, builds_forest) {
+                    Ok(Ok(analysed)) => return Ok((sentence, analysed)),
+                    Ok(Err(position)) => Cause::Rejected(position as usize),
+                    Err(stop) => Cause::Stopped(stop),
+                },
+            };
+            Err(fail(sentence, cause))
+        })
+    }
+
+    /// Closes every reachable state now, as a conventional generator does. Parsing needs no such call.
+    ///
+    /// # Errors
+    /// If the table grows past [`Limit::States`] or [`Limit::Memory`]. The parser stays usable.
+    pub fn build_table(&self) -> Result<(), LimitError> {
+        let (states, most) = (self.engine.states.load(), self.limits.size(Limit::States));
+        let exceeded = |states: &States| {
+            let used = [(Limit::States, states.added()), (Limit::Memory, states.heap_bytes())];
+            used.into_iter().find(|&(limit, used)| used > self.limits.size(limit)).map(|(limit, _)| limit)
+        };
+        states.reachable(
+            self.engine.start_state(&states),
+            Some((self.engine.rules(), &|states| exceeded(states).is_none())),
+        );
+        exceeded(&states).map_or(Ok(()), |limit| {
+            self.engine.keep_within_budget(most);
+            Err(LimitError::new(limit, self.limits.get(limit)))
+        })
+    }
+
+    pub(crate) fn configure(&mut self, change: impl FnOnce(&mut Settings)) {
+        let mut settings = self.engine.settings;
+        change(&mut settings);
+        self.engine = Arc::new(self.engine.with(settings, self.engine.states.load_full()));
+    }
+
+    /// Whether to unify features, which is on by default. Without it, only trees and words count.
+    pub fn set_features(&mut self, on: bool) {
+        self.configure(|settings| settings.unification = if on { Unification::On } else { Unification::Off });
+    }
+
+    /// Whether to use SLR(1) lookahead, which is on by default. LR(0) gives the same results more slowly.
+    pub fn set_lookahead(&mut self, on: bool) {
+        self.configure(|settings| settings.lookahead = on);
+    }
+
+    /// Whether unknown words get the entries of `word ?`, which in XTAG are a noun's. Off by default.
+    pub fn set_guess_unknown(&mut self, on: bool) {
+        self.configure(|settings| settings.guess_unknown = on);
+    }
+
+    /// The bytes that states built at run time may take between parses; 256 MiB by default. Each parsing thread's
+    /// cache of words and unifications has the same bound. Under any budget the results are the same.
+    pub fn set_budget(&mut self, bytes: usize) {
+        self.configure(|settings| settings.budget = bytes);
+        self.engine.keep_within_budget(self.limits.size(Limit::States));
+    }
+
+    /// Changes a limit. See [`Limit::default_value`].
+    pub fn set_limit(&mut self, limit: Limit, value: u64) {
+        self.limits.set(limit, value);
+        // Cached results were checked against the old value.
+        self.configure(|_| {});
+    }
+}
+
+impl fmt::Debug for Parser {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Parser").field("grammar", &self.grammar()).finish_non_exhaustive()
+    }
+}

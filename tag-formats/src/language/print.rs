@@ -1,0 +1,385 @@
+//! From a grammar to text in the grammar language.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tag_core::Grammar;
+use tag_core::internal::{
+    Declaration, Entry, Equation, Form, Lemma, NodeDeclaration, NodeKind, Path, Side, Slot, Target,
+    TreeDeclaration, UNKNOWN_WORD, Weight, declarations,
+};
+
+/// A name as the language reads it back: in quotes unless it is plain.
+fn quote_name(name: &str) -> String {
+    let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        || super::syntax::matched(super::Rule::plain, name) == Some(name.len());
+    if is_plain && !name.is_empty() { name.to_owned() } else { string(name) }
+}
+
+fn string(text: &str) -> String {
+    let escape = |c: char| {
+        if c.is_control() || c == '"' || c == '\\' { c.escape_default().to_string() } else { c.to_string() }
+    };
+    format!("\"{}\"", text.chars().map(escape).collect::<String>())
+}
+
+fn word(text: &str) -> String {
+    if text == UNKNOWN_WORD { "?".to_owned() } else { string(text) }
+}
+
+fn pattern(text: &str) -> String {
+    let hashes = (0..)
+        .map(|count| "#".repeat(count))
+        .find(|hashes| !text.contains(&format!("\"{hashes}")))
+        .unwrap_or_default();
+    if text.contains('\r') { string(text) } else { format!("r{hashes}\"{text}\"{hashes}") }
+}
+
+fn joined(items: impl IntoIterator<Item = String>) -> String {
+    items.into_iter().collect::<Vec<_>>().join(", ")
+}
+
+/// One feature structure, gathered from equations.
+#[derive(Default)]
+struct Structure {
+    values: Vec<String>,
+    features: BTreeMap<String, Structure>,
+}
+
+impl Structure {
+    fn add(&mut self, features: &[String], value: String) {
+        let own = features
+            .iter()
+            .fold(self, |structure, feature| structure.features.entry(feature.clone()).or_default());
+        if !own.values.contains(&value) {
+            own.values.push(value);
+        }
+    }
+
+    /// A feature that is written twice has both values.
+    fn parts(&self) -> impl Iterator<Item = String> {
+        self.features.iter().flat_map(|(feature, value)| {
+            let nested = (!value.features.is_empty()).then(|| format!("[{}]", joined(value.parts())));
+            value
+                .values
+                .iter()
+                .cloned()
+                .chain(nested)
+                .map(move |value| format!("{}={value}", quote_name(feature)))
+        })
+    }
+
+    fn text(&self) -> String {
+        format!("[{}]", joined(self.values.iter().cloned().chain(self.parts())))
+    }
+}
+
+/// The structures of one declaration, by slot.
+struct Structures(BTreeMap<Slot, Structure>);
+
+impl Structures {
+    /// Links between two paths become variables that start with `prefix` and are none of `taken`.
+    fn new(
+        equations: &[Equation],
+        resolve: impl Fn(&Slot) -> Slot,
+        prefix: &str,
+        taken: &FxHashSet<String>,
+    ) -> Self {
+        let mut slots: BTreeMap<Slot, Structure> = BTreeMap::new();
+        let mut add = |path: &Path, value: String| {
+            slots.entry(resolve(&path.slot)).or_default().add(&path.features, value)
+        };
+        let mut groups: Vec<Vec<&Path>> = Vec::new();
+        let mut group_of: FxHashMap<&Path, usize> = FxHashMap::default();
+        for equation in equations {
+            match equation {
+                Equation::Atoms(path, atoms) => {
+                    let atom = |atom: &String| {
+                        if atom == "+" || atom == "-" { atom.clone() } else { quote_name(atom) }
+                    };
+                    add(path, atoms.iter().map(atom).collect::<Vec<_>>().join("|"));
+                }
+                Equation::Link(path, Path { slot: Slot::Variable(name), .. }) => {
+                    add(path, format!("?{}", quote_name(name)))
+                }
+                Equation::Link(left, right) => {
+                    let [kept, merged] = [left, right].map(|path| {
+                        *group_of.entry(path).or_insert_with(|| (groups.push(vec![path]), groups.len() - 1).1)
+                    });
+                    if kept != merged {
+                        let moved = std::mem::take(&mut groups[merged]);
+                        group_of.extend(moved.iter().map(|&path| (path, kept)));
+                        groups[kept].extend(moved);
+                    }
+                }
+            }
+        }
+        let names = (1..).map(|number| format!("{prefix}{number}")).filter(|name| !taken.contains(name));
+        for (group, name) in groups.iter().filter(|group| !group.is_empty()).zip(names) {
+            group.iter().for_each(|path| add(path, format!("?{name}")));
+        }
+        Self(slots)
+    }
+
+    fn own(&self) -> String {
+        self.0.get(&Slot::Own).map(|structure| format!(" {}", structure.text())).unwrap_or_default()
+    }
+
+    fn sides(&self, slot: impl Fn(Side) -> Slot) -> [Option<String>; 2] {
+        [Side::Top, Side::Bottom].map(|side| self.0.get(&slot(side)).map(Structure::text))
+    }
+
+    fn where_clause(&self) -> String {
+        let mut names: Vec<&String> = self
+            .0
+            .keys()
+            .filter_map(|slot| if let Slot::Named(name, _) = slot { Some(name) } else { None })
+            .collect();
+        names.dedup();
+        let named = names
+            .iter()
+            .map(|&name| quote_name(name) + &sides_text(self.sides(|side| Slot::Named(name.clone(), side))));
+        if names.is_empty() { String::new() } else { format!(" where {{ {} }}", joined(named)) }
+    }
+
+    fn of_tree(tree: &TreeDeclaration, taken: &FxHashSet<String>) -> Self {
+        let named = |name: &String| {
+            let labelled = |kind| !matches!(kind, NodeKind::Literal | NodeKind::Empty);
+            tree.nodes.iter().position(|node| {
+                node.name.as_ref().or(labelled(node.kind).then_some(&node.label)) == Some(name)
+            })
+        };
+        let resolve = |slot: &Slot| match slot {
+            Slot::Named(name, side) => {
+                named(name).map_or(slot.clone(), |node| Slot::Node(node as u32, *side))
+            }
+            _ => slot.clone(),
+        };
+        Self::new(&tree.features, resolve, "v", taken)
+    }
+}
+
+fn sides_text(sides: [Option<String>; 2]) -> String {
+    match sides {
+        [None, None] => String::new(),
+        [top, bottom] => format!(" {}{}", top.as_deref().unwrap_or("[]"), bottom.unwrap_or_default()),
+    }
+}
+
+/// A node's name, label, marker and constraint.
+pub fn node_head(node: &NodeDeclaration) -> String {
+    let mut text = node.name.as_ref().map(|name| format!("{}=", quote_name(name))).unwrap_or_default();
+    text += &match (node.kind, quote_name(&node.label)) {
+        (NodeKind::Literal | NodeKind::Empty, _) => string(&node.label),
+        (NodeKind::Substitution, label) => label + "!",
+        (NodeKind::Foot, label) => label + "*",
+        (NodeKind::Anchor, label) => label + "+",
+        (NodeKind::Bare, label) if label.starts_with('"') => format!("'{}'", node.label),
+        (_, label) => label,
+    };
+    let list =
+        node.allowed.as_ref().map(|trees| format!("({})", joined(trees.iter().map(|tree| quote_name(tree)))));
+    text += &match (node.obligatory, list.as_deref()) {
+        (true, list) => format!(" @OA{}", list.unwrap_or_default()),
+        (false, Some("()")) => " @NA".to_owned(),
+        (false, list) => list.map(|list| format!(" @SA{list}")).unwrap_or_default(),
+    };
+    text
+}
+
+/// The top and the bottom of each node of a tree, where they have features.
+pub fn node_features(tree: &TreeDeclaration) -> Vec<[Option<String>; 2]> {
+    let structures = Structures::of_tree(tree, &variables(&tree.features).cloned().collect());
+    (0..tree.nodes.len() as u32).map(|node| structures.sides(|side| Slot::Node(node, side))).collect()
+}
+
+fn variables(equations: &[Equation]) -> impl Iterator<Item = &String> {
+    equations.iter().filter_map(|equation| match equation {
+        Equation::Link(_, Path { slot: Slot::Variable(name), .. }) => Some(name),
+        _ => None,
+    })
+}
+
+fn weight(weight: Weight) -> String {
+    if weight == Weight::default() { String::new() } else { format!(" weight {:?}", weight.0) }
+}
+
+fn tag(tag: &str) -> String {
+    if tag.is_empty() { String::new() } else { format!(" as {}", string(tag)) }
+}
+
+/// Trees up to this long go on one line.
+const LINE: usize = 100;
+
+struct Printer {
+    /// The grammar's own variables. A tree shares them with its words, so new ones must avoid all.
+    taken: FxHashSet<String>,
+}
+
+impl Printer {
+    fn tree(&self, tree: &TreeDeclaration) -> String {
+        let structures = Structures::of_tree(tree, &self.taken);
+        // Each node and each closing brace, with its depth.
+        let (mut lines, mut open) = (Vec::new(), Vec::new());
+        for (index, node) in (0..).zip(&tree.nodes) {
+            let mut text = node_head(node);
+            text += &sides_text(structures.sides(|side| Slot::Node(index, side)));
+            text += if node.children > 0 {
+                " {"
+            } else if node.kind == NodeKind::Inner {
+                " {}"
+            } else {
+                ""
+            };
+            lines.push((open.len(), text));
+            if node.children > 0 {
+                open.push(node.children);
+                continue;
+            }
+            while let Some(missing) = open.pop() {
+                if missing > 1 {
+                    open.push(missing - 1);
+                    break;
+                }
+                lines.push((open.len(), "}".to_owned()));
+            }
+        }
+        let is_short = lines.iter().map(|(_, text)| text.len() + 1).sum::<usize>() + tree.name.len() <= LINE;
+        let lead =
+            |depth: usize| if is_short { " ".to_owned() } else { format!("\n{}", "  ".repeat(depth + 1)) };
+        let body: String = lines.into_iter().map(|(depth, text)| lead(depth) + &text).collect();
+        format!(
+            "tree {}:{body}{}{}\n",
+            quote_name(&tree.name),
+            structures.where_clause(),
+            weight(tree.weight)
+        )
+    }
+
+    fn entry(&self, entry: &Entry) -> String {
+        let structures = Structures::new(&entry.features, Slot::clone, "e", &self.taken);
+        let targets = joined(entry.targets.iter().map(|target| match target {
+            Target::Tree(name) => quote_name(name),
+            Target::Family(name) => format!("<{}>", quote_name(name)),
+        }));
+        let targets = if entry.targets.len() == 1 { targets } else { format!("{{{targets}}}") };
+        let anchors = Some(joined(entry.anchor_names.iter().map(|name| quote_name(name))))
+            .filter(|names| !names.is_empty());
+        let anchors = anchors.map(|names| format!(" at ({names})")).unwrap_or_default();
+        [targets, structures.own(), anchors, structures.where_clause(), tag(&entry.tag), weight(entry.weight)]
+            .concat()
+    }
+
+    /// The features and the tag of the form that fills the anchor at `position`.
+    fn inflection(&self, form: &Form, position: usize) -> String {
+        Structures::new(&form.features, Slot::clone, &format!("w{}_", position + 1), &self.taken).own()
+            + &tag(&form.tag)
+    }
+
+    fn lemma(&self, lemma: &Lemma) -> String {
+        let (single, phrases): (Vec<&Entry>, Vec<&Entry>) =
+            lemma.entries.iter().partition(|entry| entry.phrase.is_empty());
+        let entries = single.iter().map(|entry| self.entry(entry)).collect::<Vec<_>>().join("\n  or ");
+        let entries = if entries.is_empty() { "{}" } else { &entries };
+        let mut text = match lemma.forms.as_slice() {
+            _ if single.is_empty() && !phrases.is_empty() && lemma.forms.len() == 1 => String::new(),
+            [form] if *form == Form::plain(&*lemma.name) => format!("word {}: {entries}\n", word(&form.word)),
+            forms => {
+                let form = |form: &Form| {
+                    let colon = if form.features.is_empty() { "" } else { ":" };
+                    format!("  word {}{colon}{}\n", word(&form.word), self.inflection(form, 0))
+                };
+                format!(
+                    "lemma {}: {entries} {{\n{}}}\n",
+                    string(&lemma.name),
+                    forms.iter().map(form).collect::<String>()
+                )
+            }
+        };
+        for entry in phrases {
+            // Each way to fill the anchors so far, and whether one of its words is a form of the lemma.
+            let mut ways = vec![(Vec::new(), false)];
+            for (position, filler) in entry.phrase.iter().enumerate() {
+                let spelled = filler
+                    .spelling
+                    .iter()
+                    .filter(|&spelling| filler.forms.iter().all(|form| form.word != *spelling));
+                let forms = filler.forms.iter().map(|form| {
+                    (
+                        word(&form.word) + &self.inflection(form, position),
+                        lemma.forms.iter().any(|own| own.word == form.word),
+                    )
+                });
+                let choices: Vec<(String, bool)> =
+                    forms.chain(spelled.map(|spelling| (word(spelling), false))).collect();
+                let longer = |(words, selects): &(Vec<String>, bool)| {
+                    let extend = |choice: &(String, bool)| {
+                        ([words.as_slice(), std::slice::from_ref(&choice.0)].concat(), *selects || choice.1)
+                    };
+                    choices.iter().map(extend).collect::<Vec<_>>()
+                };
+                ways = ways.iter().flat_map(longer).collect();
+            }
+            let entry = self.entry(entry);
+            text.extend(
+                ways.into_iter()
+                    .filter(|way| way.1)
+                    .map(|(words, _)| format!("word ({}): {entry}\n", joined(words))),
+            );
+        }
+        text
+    }
+}
+
+fn equations_of(declaration: &Declaration) -> Vec<&[Equation]> {
+    match declaration {
+        Declaration::Tree(tree) => vec![&tree.features],
+        Declaration::Start { features, .. } => vec![features],
+        Declaration::Lemma(Lemma { forms, entries, .. }) => {
+            let fillers = entries.iter().flat_map(|entry| &entry.phrase).flat_map(|filler| &filler.forms);
+            let forms = forms.iter().chain(fillers).map(|form| form.features.as_slice());
+            forms.chain(entries.iter().map(|entry| entry.features.as_slice())).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+pub(crate) fn print(grammar: &Grammar) -> String {
+    let mut printer = Printer { taken: FxHashSet::default() };
+    for declaration in declarations(grammar) {
+        printer.taken.extend(equations_of(&declaration).into_iter().flat_map(variables).cloned());
+    }
+    let (mut text, mut previous, mut was_long) = (String::new(), None, false);
+    for declaration in declarations(grammar) {
+        let printed = match &declaration {
+            Declaration::Tree(tree) => printer.tree(tree),
+            Declaration::Lemma(lemma) => printer.lemma(lemma),
+            Declaration::Family { name, trees } => {
+                format!(
+                    "family {}: {{ {} }}\n",
+                    quote_name(name),
+                    joined(trees.iter().map(|tree| quote_name(tree)))
+                )
+            }
+            Declaration::Start { label, features } => {
+                format!(
+                    "start {}{}\n",
+                    quote_name(label),
+                    Structures::new(features, Slot::clone, "v", &printer.taken).own()
+                )
+            }
+            Declaration::Token { name, pattern: regex } => {
+                format!("token {}: {}\n", quote_name(name), pattern(regex))
+            }
+            Declaration::Skip(regex) => format!("skip {}\n", pattern(regex)),
+            Declaration::LowercaseFirst => "option lowercase_first\n".to_owned(),
+        };
+        let (kind, is_long) = (Some(std::mem::discriminant(&declaration)), printed.trim_end().contains('\n'));
+        if previous.is_some() && (previous != kind || is_long || was_long) {
+            text.push('\n');
+        }
+        text.push_str(&printed);
+        (previous, was_long) = (kind, is_long);
+    }
+    text
+}

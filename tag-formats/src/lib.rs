@@ -1,0 +1,53 @@
+//! Text to grammar: tagc's grammar language (a superset of Alto's `.tag` files), XTAG releases and XMG's XML.
+//!
+//! ```
+//! let grammar = tag_formats::parse_str(r#"tree hello: S { "hello" N+ }  word "world": hello"#)?;
+//! let parser = tag_core::Parser::new(grammar)?;
+//! assert_eq!(parser.parse("hello world")?.count(), 1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`load`] reads a whole grammar from a path. A [`Reader`] takes options, and also returns the warnings.
+
+mod diagnostic;
+mod language;
+mod reader;
+mod session;
+mod text;
+mod xmg;
+mod xtag;
+
+use std::path::Path;
+
+pub use diagnostic::{Diagnostic, Error};
+pub use reader::{Loaded, ReadLimit, Reader};
+use tag_core::Grammar;
+
+/// What the other tagc crates need from this one. They pin its exact version; nothing here is stable.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::diagnostic::{in_text, without_place};
+    pub use crate::language::{node_features, node_head};
+    pub use crate::text::{Doubt, Line, Lines, encoding_for};
+}
+
+/// Reads declarations in the grammar language. Names are left for the parser that gets them to resolve.
+///
+/// # Errors
+/// With the place of each fault.
+pub fn parse_str(text: &str) -> Result<Grammar, Error> {
+    Reader::new().partial().read_str(text).map(Loaded::into_grammar)
+}
+
+/// Reads a whole grammar: a `.tag` file, an XTAG release (its folder or `.gram` file) or an XMG `.xml` file.
+///
+/// # Errors
+/// With the place of each fault.
+pub fn load(path: impl AsRef<Path>) -> Result<Grammar, Error> {
+    Reader::new().read(path).map(Loaded::into_grammar)
+}
+
+/// Writes a grammar from any source in the grammar language.
+pub fn to_string(grammar: &Grammar) -> String {
+    language::print(grammar)
+}

@@ -1,0 +1,136 @@
+//! TuLiPA's lemma and morph files as lemmas.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use roxmltree::Node;
+use rustc_hash::FxHashSet;
+use tag_core::internal::{Declaration, Entry, Filler, Form, Lemma, Side, Slot, Subject, Target};
+
+use super::features::Scope;
+use super::trees::{Anchor, INTERFACE, Inventory};
+use super::{attribute, children, content, place, with_document};
+use crate::diagnostic::Source;
+use crate::session::Session;
+
+/// By name and `cat`.
+type Lemmas = BTreeMap<(String, String), Lemma>;
+
+/// The elements with this name, of which there must be some.
+fn records<'a, 'i>(
+    session: &mut Session,
+    source: &Arc<Source>,
+    root: Node<'a, 'i>,
+    name: &str,
+) -> Vec<Node<'a, 'i>> {
+    let all: Vec<Node> = root.descendants().filter(|node| node.has_tag_name(name)).collect();
+    if all.is_empty() {
+        session.abandon(
+            place(source, root),
+            format!("this file has no `{name}` elements"),
+            "are `--lemmas` and `--morphs` swapped?",
+        );
+    }
+    all
+}
+
+fn required(session: &mut Session, source: &Arc<Source>, element: Node, name: &str) -> Option<String> {
+    let value = attribute(element, name);
+    if value.is_none() {
+        let message = format!("this `{}` has no `{name}` attribute", element.tag_name().name());
+        session.error(place(source, element), message, format!(r#"add `{name}="..."`"#));
+    }
+    value
+}
+
+fn key(session: &mut Session, source: &Arc<Source>, element: Node) -> Option<(String, String)> {
+    required(session, source, element, "name").zip(required(session, source, element, "cat"))
+}
+
+pub(super) fn read(session: &mut Session, lemma_file: &Path, morph_file: &Path, inventory: &Inventory) {
+    let mut lemmas = Lemmas::new();
+    with_document(session, morph_file, |session, source, root| {
+        for morph in records(session, source, root, "morph") {
+            let Some(word) = required(session, source, morph, "lex") else { continue };
+            for reference in children(morph, "lemmaref") {
+                let Some(key) = key(session, source, reference) else { continue };
+                let mut scope = Scope::new([reference].into_iter(), "morph_");
+                scope.structure(reference, Slot::Own);
+                let lemma = lemmas
+                    .entry(key)
+                    .or_insert_with_key(|key| Lemma { name: key.0.clone(), ..Lemma::default() });
+                lemma.forms.push(Form { features: scope.equations, ..Form::plain(&*word) });
+            }
+        }
+    });
+    with_document(session, lemma_file, |session, source, root| {
+        let mut missing = FxHashSet::default();
+        for element in records(session, source, root, "lemma") {
+            let Some(key) = key(session, source, element) else { continue };
+            session.places.add(Subject::Word(key.0.clone()), place(source, element), Vec::new());
+            for anchor in children(element, "anchor") {
+                let Some(id) = required(session, source, anchor, "tree_id") else { continue };
+                let family = id
+                    .strip_prefix("family[@name=")
+                    .and_then(|rest| rest.strip_suffix(']'))
+                    .unwrap_or(&id)
+                    .trim_matches(['\'', '"']);
+                if !inventory.families.contains_key(family) && missing.insert(family.to_owned()) {
+                    let message =
+                        format!("lemma {:?} names the family `{family}`, which the grammar lacks", key.0);
+                    session.warn(place(source, anchor), message, "lemmas go on without it");
+                }
+                if let Some(lemma) = lemmas.get_mut(&key) {
+                    lemma.entries.extend(entries(anchor, &key.1, &lemma.forms, family, inventory));
+                }
+            }
+        }
+    });
+    lemmas.into_values().for_each(|lemma| session.loader.declare(&Declaration::Lemma(lemma)));
+}
+
+/// One entry for each order that the anchor and the co-anchors have in the family's trees.
+fn entries(anchor: Node, category: &str, forms: &[Form], family: &str, inventory: &Inventory) -> Vec<Entry> {
+    let mut scope = Scope::new(anchor.children().filter(|child| !child.has_tag_name("sem")), "lemma_");
+    children(anchor, "filter")
+        .for_each(|filter| scope.structure(filter, Slot::Named(INTERFACE.to_owned(), Side::Top)));
+    for equation in children(anchor, "equation") {
+        let side = if equation.attribute("type") == Some("top") { Side::Top } else { Side::Bottom };
+        scope.structure(equation, Slot::Named(attribute(equation, "node_id").unwrap_or_default(), side));
+    }
+    let mut wanted = vec![(Anchor::Main(category.to_owned()), forms.to_vec())];
+    for coanchor in children(anchor, "coanchor") {
+        let node = Anchor::Co(attribute(coanchor, "node_id").unwrap_or_default());
+        let words = children(coanchor, "lex").map(|word| Form::plain(content(word)));
+        match wanted.iter_mut().find(|other| other.0 == node) {
+            Some(other) => other.1.extend(words),
+            None => wanted.push((node, words.collect())),
+        }
+    }
+
+    let trees = inventory.families.get(family).map_or(&[][..], Vec::as_slice);
+    let mut by_order: BTreeMap<Vec<usize>, Vec<Target>> = BTreeMap::new();
+    for (tree, anchors) in trees.iter().filter(|tree| tree.1.len() == wanted.len()) {
+        let order: Vec<usize> =
+            anchors.iter().filter_map(|own| wanted.iter().position(|other| other.0 == *own)).collect();
+        if (0..wanted.len()).all(|index| order.contains(&index)) {
+            by_order.entry(order).or_default().push(Target::Tree(tree.clone()));
+        }
+    }
+    let entry = |(order, targets): (Vec<usize>, Vec<Target>)| {
+        let is_whole_family =
+            targets.len() == trees.iter().filter(|tree| tree.1.len() == wanted.len()).count();
+        let fillers = order
+            .iter()
+            .filter(|_| order.len() > 1)
+            .map(|&index| Filler { forms: wanted[index].1.clone(), spelling: None });
+        Entry {
+            targets: if is_whole_family { vec![Target::Family(family.to_owned())] } else { targets },
+            phrase: fillers.collect(),
+            features: scope.equations.clone(),
+            ..Entry::default()
+        }
+    };
+    by_order.into_iter().map(entry).collect()
+}
