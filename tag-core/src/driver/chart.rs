@@ -487,13 +487,10 @@ impl Pass<'_, '_> {
     fn bottom(&mut self, subtree: Symbol, span: Span) {
         let info = self.context.rules.symbol(subtree);
         if subtree == self.context.rules.goal {
-            // A cycle can give the stack's own result a packed twin.
-            let earlier = self.chart.accepted.filter(|_| self.context.builds_forest);
-            self.chart.accepted = Some(earlier.map_or(span.value, |earlier| {
-                let either = self.graph.pair(earlier, Value::NOTHING);
-                self.graph.add_edge(either, span.value, Value::NOTHING);
-                either
-            }));
+            // Steps within the current column are unchecked, so an empty sentence can turn up anywhere.
+            if span.start == 0 {
+                self.accept(span.value);
+            }
             return;
         }
         if !info.obligatory && self.is_wanted(subtree, span.start) {
@@ -512,6 +509,16 @@ impl Pass<'_, '_> {
         if info.allows_adjunction() && self.is_wanted(info.foot, span.start) {
             self.resume_right(subtree, info.foot, span);
         }
+    }
+
+    fn accept(&mut self, sentence: Value) {
+        // A cycle can give the stack's own result a packed twin.
+        let earlier = self.chart.accepted.filter(|_| self.context.builds_forest);
+        self.chart.accepted = Some(earlier.map_or(sentence, |earlier| {
+            let either = self.graph.pair(earlier, Value::NOTHING);
+            self.graph.add_edge(either, sentence, Value::NOTHING);
+            either
+        }));
     }
 
     /// Files a site under its span, and lets that span stand for a foot.

@@ -271,7 +271,6 @@ impl Heap {
 
     /// Visits everything below `root`, noting which cells are reached twice.
     fn survey(&mut self, root: Cell, note_sharing: bool) -> Result<(), Malformed> {
-        self.walk.clear();
         let mut next = (self.resolve(root), Name::NONE);
         loop {
             if let Some(offset) = next.0.offset() {
@@ -309,6 +308,7 @@ impl Heap {
         max_depth: u32,
         graph: &mut Vec<u32>,
     ) -> Result<(), Malformed> {
+        self.walk.clear();
         self.marks.clear();
         self.marks.resize(self.words.len(), 0);
         roots.iter().try_for_each(|&root| self.survey(root, true))?;
