@@ -180,7 +180,7 @@ pub struct Error {
 }
 
 impl Error {
-    /// The faults, in the order found. There is at least one.
+    /// The faults, by file and line. There is at least one.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
     }

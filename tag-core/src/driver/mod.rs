@@ -107,10 +107,9 @@ pub(crate) struct Driver {
 impl Driver {
     pub(crate) fn run(&mut self, context: &Context, meter: &mut Meter) -> Result<Outcome, Stop> {
         let end = context.tokens.len() as u32;
-        Ok(match self.advance(context, meter, None)? {
-            Some(outcome) => outcome,
-            None => self.chart.accepted.map_or(Outcome::Rejected(end), Outcome::Accepted),
-        })
+        let outcome = self.advance(context, meter, None)?;
+        meter.within(Limit::States, context.states.added() as u64)?;
+        Ok(outcome.unwrap_or_else(|| self.chart.accepted.map_or(Outcome::Rejected(end), Outcome::Accepted)))
     }
 
     /// Runs until there is an outcome, or until the chart has completed the last column. With `pause`, it stops

@@ -9,13 +9,16 @@ use crate::engine::{Engine, Unification};
 use crate::explain::describe_mismatch;
 use crate::features::{Heap, Lexical, Templates};
 use crate::grammar::{Name, Record, Store, StoredEntry, Subject, Word};
+use crate::store::Bits;
 
 pub(super) fn check(engine: &Engine) -> Vec<Warning> {
     if engine.settings.unification == Unification::Off {
         return Vec::new();
     }
     let mut warnings = lone_features(&engine.store);
-    let mut judge = Judge { store: &engine.store, heap: Heap::tolerant(), templates: Templates::default() };
+    let auxiliaries = engine.store.trees().filter(|tree| tree.foot().is_some());
+    let adjoinable = auxiliaries.map(|tree| tree.root().label().0).collect();
+    let mut judge = Judge { store: &engine.store, adjoinable, heap: Heap::tolerant(), templates: Templates::default() };
     warnings.extend(judge.clashing_trees());
     warnings.extend(judge.clashing_entries());
     warnings
@@ -70,6 +73,8 @@ fn lone_features(store: &Store) -> Vec<Warning> {
 
 struct Judge<'a> {
     store: &'a Store,
+    /// The labels that some auxiliary tree has.
+    adjoinable: Bits,
     heap: Heap,
     templates: Templates,
 }
@@ -78,8 +83,13 @@ impl Judge<'_> {
     /// How a tree clashes with `lexical`, if it does.
     fn clash(&mut self, tree: Name, lexical: &Lexical) -> Option<String> {
         self.heap.clear();
-        let nodes =
-            self.templates.instantiate(&mut self.heap, self.store, self.store.known_tree(tree), lexical);
+        let tree = self.store.known_tree(tree);
+        let nodes = self.templates.instantiate(&mut self.heap, self.store, tree, lexical);
+        for ((_, node), &[top, bottom]) in tree.nodes().zip(nodes.iter().flatten()) {
+            if !self.adjoinable.contains(node.label().0) {
+                self.heap.unify(top, bottom);
+            }
+        }
         let mismatch =
             self.heap.mismatches.iter().flatten().next().map(|first| describe_mismatch(self.store, first));
         mismatch.or_else(|| nodes.is_none().then(|| "one feature is both an atom and a structure".to_owned()))

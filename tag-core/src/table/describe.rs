@@ -54,8 +54,9 @@ impl Rules {
         if info.kind != Kind::Subtree {
             return;
         }
-        let allowed: Vec<&str> =
+        let mut allowed: Vec<&str> =
             store.record(info.allowed).iter().map(|&tree| store.name(Name(tree))).collect();
+        allowed.sort_unstable();
         text.push_str(match (info.obligatory, info.allows_adjunction()) {
             (true, _) => " @OA",
             (false, false) if !name.is_empty() => " @NA",

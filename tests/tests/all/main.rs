@@ -1,0 +1,13 @@
+//! The cross-crate tests, in one binary so that they link once.
+
+mod checks;
+mod edits;
+mod engines;
+mod exactness;
+mod explanations;
+mod features;
+mod formats;
+mod fuzz;
+mod language;
+mod limits;
+mod results;
