@@ -161,7 +161,9 @@ impl Reader {
         }
         if diagnostics.iter().any(Diagnostic::is_error) {
             diagnostics.retain(Diagnostic::is_error);
-            diagnostics.sort_by_key(|fault| (files.iter().position(|file| Some(file.as_path()) == fault.file()), fault.line_column()));
+            diagnostics.sort_by_key(|fault| {
+                (files.iter().position(|file| Some(file.as_path()) == fault.file()), fault.line_column())
+            });
             return Err(Error { diagnostics, files });
         }
         Ok(Loaded { grammar, warnings: diagnostics, files, places })

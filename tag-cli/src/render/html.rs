@@ -3,10 +3,10 @@
 use super::Section;
 use super::svg::{self, escape};
 
-pub fn frame() -> [&'static str; 2] {
-    let (head, tail) = include_str!("page.html").split_once("<!-- sections -->\n").unwrap_or_default();
-    [head, tail]
-}
+pub const FRAME: [&str; 2] = [
+    include_str!("page.html"),
+    concat!("<script>\n", include_str!("page.js"), "</script>\n</body>\n</html>\n"),
+];
 
 pub fn section(section: &Section) -> String {
     let mut text = format!(

@@ -87,7 +87,7 @@ impl Document {
 
     fn frame(&self) -> [&'static str; 2] {
         match self.format {
-            Format::Html => html::frame(),
+            Format::Html => html::FRAME,
             Format::Dot => dot::FRAME,
             Format::Latex => latex::FRAME,
             _ => ["", ""],

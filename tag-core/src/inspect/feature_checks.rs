@@ -18,7 +18,8 @@ pub(super) fn check(engine: &Engine) -> Vec<Warning> {
     let mut warnings = lone_features(&engine.store);
     let auxiliaries = engine.store.trees().filter(|tree| tree.foot().is_some());
     let adjoinable = auxiliaries.map(|tree| tree.root().label().0).collect();
-    let mut judge = Judge { store: &engine.store, adjoinable, heap: Heap::tolerant(), templates: Templates::default() };
+    let mut judge =
+        Judge { store: &engine.store, adjoinable, heap: Heap::tolerant(), templates: Templates::default() };
     warnings.extend(judge.clashing_trees());
     warnings.extend(judge.clashing_entries());
     warnings

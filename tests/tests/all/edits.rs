@@ -227,7 +227,10 @@ fn the_papers_example_reopens_keeps_and_reconnects() {
     parser.parse("a e c").unwrap();
     assert_eq!(parser.stats().closures(), closures + 3);
     let reconnected = kernels(&parser, |state| report.kept().contains(&state.id()) && state.is_reachable());
-    assert_eq!(reconnected, surviving.into_iter().filter(|&item| item != r#"S { S* • "c" }"#).collect::<Vec<_>>());
+    assert_eq!(
+        reconnected,
+        surviving.into_iter().filter(|&item| item != r#"S { S* • "c" }"#).collect::<Vec<_>>()
+    );
 
     let forest = parser.parse("a b e c d").unwrap();
     let states = parser.stats().states();

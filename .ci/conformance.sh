@@ -1,0 +1,51 @@
+#!/usr/bin/env bash
+# The conformance suites and the public grammars. Arguments: tagc, and the folder that holds them.
+set -euo pipefail
+tagc=$1 data=$2/data suites=$2/conformance
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+run() { python3 "$suites/run.py" "$@"; }
+all=(classic plain edits features tulipac xmg xtag-plain xtag-features)
+
+run "$tagc" "${all[@]}" --flags="--table eager --lr0" &
+eager=$!
+run "$tagc" "${all[@]}" --trees
+wait "$eager"
+run "$tagc" classic plain edits xtag-plain --trees --flags="--table eager"
+
+# Runs tagc, which must end with this status and say this.
+expect() {
+    local status=$1 text=$2 actual=0
+    shift 2
+    "$tagc" "$@" >"$scratch/said" 2>&1 || actual=$?
+    if [[ $actual != "$status" ]] || ! grep -qF -- "$text" "$scratch/said"; then
+        echo "tagc $*: expected status $status and: $text"
+        tail -n 40 "$scratch/said"
+        exit 1
+    fi
+}
+expect 1 '"chases" (alphanx0Vnx1) needs agr.num = sing at its node NP_0 (address 1), but "dogs"' \
+    parse "$data/xtag-english" "The dogs chases a cat ."
+expect 0 'parses' parse "$data/xtag-english" "John's sister sings."
+expect 0 'parses' parse "$data/xtag-english" --guess-unknown "The blorp sings."
+expect 0 '"!" can never anchor' check "$data/xtag-english"
+expect 2 '45.tag:37' check "$data/tulipac/45.tag"
+expect 2 'is not TAG' check "$data/xmg/tulipa/test_sisadj.xml"
+expect 0 'trees' check "$data/xmg/partage/frenchtag1.xml"
+expect 0 'trees' check "$data/xmg/partage/mwes.xml" --start WYPOWIEDZENIE
+
+sed 's/ *\.$//' "$data/xtag-korean/examples.ex" >"$scratch/korean.txt"
+"$tagc" parse "$data/xtag-korean" --no-features --format count <"$scratch/korean.txt" >"$scratch/counts" 2>/dev/null || true
+[[ $(grep -cv '^0$' "$scratch/counts") == 14 ]]
+
+echo "XTAG English, converted"
+"$tagc" convert "$data/xtag-english" -o "$scratch/english.tag"
+sed -E "s|\"file\": \"[^\"]*\"|\"file\": \"$scratch/english.tag\"|" "$suites"/xtag-*.jsonl >"$scratch/converted.jsonl"
+run "$tagc" "$scratch/converted.jsonl"
+
+echo "XTAG English, through build.rs"
+cp -r .ci/xtag "$scratch/crate"
+cp Cargo.lock "$scratch/crate"
+sed -i "s|\.\./\.\./|$PWD/|" "$scratch/crate/Cargo.toml"
+XTAG="$data/xtag-english" cargo build --quiet --manifest-path "$scratch/crate/Cargo.toml"
+run "$CARGO_TARGET_DIR/debug/generated-xtag" xtag-plain xtag-features

@@ -1,0 +1,3 @@
+#include "words.tag"
+tree clause: S { NP! V+ }
+tree name: NP+

@@ -1,0 +1,2 @@
+word "Kim": name
+word "sleeps": clause

@@ -1,0 +1,2 @@
+tree fine: S { "a" }
+tree wrong: S { NP* }
