@@ -59,6 +59,8 @@ struct Column {
     first_state: u32,
     first_group: u32,
     first_gap: u32,
+    /// Whether states were left out because others had their items.
+    is_thinned: bool,
 }
 
 /// The lists of one symbol in the current column.
@@ -82,7 +84,10 @@ struct Gotos {
     entered_at: u32,
 }
 
-// Items and symbols share the memo of a column.
+/// A column with this many states is thinned. With fewer, all are kept, so that the stack can take over again.
+const CROWD: usize = 6;
+
+// A column's memo files sequence nodes by shape, which is an item, and the rest by symbol or tree.
 const SYMBOL_KEY: u32 = 1 << 31;
 const TREE_KEY: u32 = 1 << 30;
 
@@ -115,6 +120,8 @@ pub(super) struct Chart {
     empty_symbols: Vec<Symbol>,
     /// Empty subtrees and terminals that no state of the column has asked for yet.
     unclaimed_empties: Vec<Symbol>,
+    /// The items of live trees that can go on with the lookahead.
+    promising_items: Vec<u32>,
     /// By state: the serial number of the last column that met it.
     met: Vec<u64>,
     serial: u64,
@@ -210,6 +217,7 @@ impl Chart {
             first_state: self.states.len() as u32,
             first_group: self.groups.len() as u32,
             first_gap: self.gaps.len() as u32,
+            is_thinned: false,
         });
         self.bits.resize(self.bits.len() + self.column_words, 0);
         self.memo.clear();
@@ -298,16 +306,22 @@ impl Chart {
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         let (rules, here) = (context.rules, self.column());
-        let subtrees = rules.empty_subtrees.iter().filter(|subtree| context.live().contains(subtree.0));
+        let subtrees = rules
+            .empty_subtrees
+            .iter()
+            .filter(|&&subtree| context.selected.live_items.contains(rules.symbol(subtree).last.0));
         self.unclaimed_empties.clear();
         self.unclaimed_empties
             .extend(subtrees.filter(|&&subtree| lookahead.viable.contains(rules.symbol(subtree).last.0)));
         self.unclaimed_empties
             .extend(self.empty_terminals.iter().filter(|terminal| lookahead.follows.contains(terminal.0)));
+        let promising = lookahead.viable.words().iter().zip(context.selected.live_items.words());
+        self.promising_items.clear();
+        self.promising_items.extend(promising.map(|(viable, live)| viable & live));
         let mut pass = Pass { chart: self, context, lookahead, stack, graph, here, steps: 0 };
         while let Some(seed) = pass.chart.seeds.pop() {
             *grown(&mut pass.chart.met, seed.index()) = pass.chart.serial;
-            pass.enter(seed);
+            pass.admit(seed, true);
         }
         while let Some(event) = pass.chart.agenda.pop() {
             match event {
@@ -339,8 +353,16 @@ impl Chart {
     /// Whether some item of the state belongs to a live tree and can go on with `lookahead`.
     #[inline]
     pub(super) fn is_promising(context: &Context, lookahead: &Lookahead, state: StateId) -> bool {
-        let is_live = |item: u32| context.live().contains(context.rules.item(Item(item)).subtree.0);
-        context.states.kernel(state).iter().any(|&item| lookahead.viable.contains(item) && is_live(item))
+        let live = &context.selected.live_items;
+        context
+            .states
+            .kernel(state)
+            .iter()
+            .any(|&item| lookahead.viable.contains(item) && live.contains(item))
+    }
+
+    pub(super) fn is_thinned(&self, column: u32) -> bool {
+        column.checked_sub(self.base).is_some_and(|own| self.columns[own as usize].is_thinned)
     }
 }
 
@@ -358,30 +380,52 @@ struct Pass<'a, 'c> {
 impl Pass<'_, '_> {
     #[inline]
     fn meet(&mut self, state: StateId) {
-        let met = grown(&mut self.chart.met, state.index());
-        if std::mem::replace(met, self.chart.serial) != self.chart.serial
-            && Chart::is_promising(self.context, self.lookahead, state)
+        if std::mem::replace(grown(&mut self.chart.met, state.index()), self.chart.serial)
+            != self.chart.serial
         {
-            self.chart.agenda.push(Event::Enter(state));
+            self.admit(state, false);
+        }
+    }
+
+    /// Takes up the items of a state that can go on. Only a state with children left to read is entered, and so
+    /// closed.
+    ///
+    /// In a crowded column one of those items must also be new there. Every item that matters is still in some
+    /// entered state, whose closure and transitions cover it, so the result is the same.
+    fn admit(&mut self, state: StateId, mut is_entered: bool) {
+        let chart = &mut *self.chart;
+        let (own, last) =
+            (chart.bits.len() - chart.column_words + chart.wanted_words, chart.columns.len() - 1);
+        let is_crowded = chart.states.len() - chart.columns[last].first_state as usize >= CROWD;
+        chart.columns[last].is_thinned |= is_crowded;
+        for &item in
+            self.context.states.kernel(state).iter().filter(|&&item| has_bit(&chart.promising_items, item))
+        {
+            let is_new = set_bit(&mut chart.bits[own..], item);
+            if self.context.rules.item(Item(item)).after != Symbol::NONE {
+                is_entered |= is_new || !is_crowded;
+            } else if is_new {
+                chart.agenda.push(Event::Rest(
+                    Item(item),
+                    Span { start: self.here, gap: Gap::NONE, value: Value::NOTHING },
+                ));
+            }
+        }
+        if is_entered {
+            chart.states.push(state);
+            chart.agenda.push(Event::Enter(state));
         }
     }
 
     fn enter(&mut self, state: StateId) {
-        let (context, rules, chart) = (self.context, self.context.rules, &mut *self.chart);
-        let closed = context.closed(state);
+        let (rules, chart) = (self.context.rules, &mut *self.chart);
+        let closed = self.context.closed(state);
         let empty = |value| Span { start: self.here, gap: Gap::NONE, value };
-        chart.states.push(state);
         let own = chart.bits.len() - chart.column_words;
-        let (wanted, active) = chart.bits[own..].split_at_mut(chart.wanted_words);
-        wanted.iter_mut().zip(closed.wanted()).for_each(|(all, more)| *all |= more);
-        for &item in context.states.kernel(state) {
-            if self.lookahead.viable.contains(item) && set_bit(active, item) {
-                let info = rules.item(Item(item));
-                if info.after == Symbol::NONE && context.live().contains(info.subtree.0) {
-                    chart.agenda.push(Event::Rest(Item(item), empty(Value::NOTHING)));
-                }
-            }
-        }
+        chart.bits[own..][..chart.wanted_words]
+            .iter_mut()
+            .zip(closed.wanted())
+            .for_each(|(all, more)| *all |= more);
         chart.unclaimed_empties.retain(|&symbol| {
             let info = rules.symbol(symbol);
             let event = match info.kind.is_terminal() {
@@ -433,7 +477,7 @@ impl Pass<'_, '_> {
             *slot = Value::VACANT.0;
         } else {
             if is_new {
-                let (start, end) = positions.unwrap_or((NONE, NONE));
+                let (start, end) = positions.unwrap_or((NONE, key));
                 *slot = self.graph.add_tree_node(start, end).0;
             }
             self.graph.add_edge(Value(*slot), edge[0], edge[1]);
@@ -495,13 +539,7 @@ impl Pass<'_, '_> {
         }
         if !info.obligatory && self.is_wanted(subtree, span.start) {
             let top = match info.allows_adjunction() {
-                true => self.pack(
-                    SYMBOL_KEY | subtree.0,
-                    span.start,
-                    span.gap,
-                    false,
-                    [span.value, Value::VACANT],
-                ),
+                true => self.pack(info.last.0, span.start, span.gap, false, [span.value, Value::VACANT]),
                 false => Some(span),
             };
             self.chart.agenda.extend(top.map(|span| Event::Top(subtree, span)));
@@ -568,7 +606,7 @@ impl Pass<'_, '_> {
         self.steps += 1;
         if self.is_wanted(site, auxiliary.start) && self.context.allows(site, tree) {
             let top = self.pack(
-                SYMBOL_KEY | site.0,
+                self.context.rules.symbol(site).last.0,
                 auxiliary.start,
                 bottom.gap,
                 false,

@@ -25,7 +25,7 @@ impl Chart {
     /// Rebuilds the stack, with the next token shifted, if nothing is lost by that. The column must be complete.
     pub(super) fn hand_back(&mut self, context: &Context, stack: &mut Stack) -> bool {
         let position = self.position();
-        if position < self.next_handback {
+        if position < self.next_handback || self.is_thinned(self.column()) {
             return false;
         }
         let terminals = context.lookup.terminals(context.terminal_set(position));
@@ -81,6 +81,9 @@ impl Chart {
                 let leading = move |source: &&StateId| context.closed(**source).goto(symbol) == Some(state);
                 self.states_at(stack, span.start).iter().filter(leading).map(move |&source| (source, span))
             });
+            if self.constituents(symbol, column).iter().any(|span| self.is_thinned(span.start)) {
+                return None;
+            }
             let (source, span) = only(sources)?;
             // The stack's top entry leads here, so it is the only way.
             if column == self.base && state == stack.entries[column as usize].state {

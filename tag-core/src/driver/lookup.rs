@@ -65,11 +65,11 @@ pub(crate) struct Selected {
     pub(super) sets: Vec<TerminalSet>,
     /// The lexical classes that the empty word fills here.
     pub(super) empty_terminals: Vec<Symbol>,
-    /// The trees whose terminals are all in the sentence, and their subtrees.
+    /// The trees whose terminals are all in the sentence, and their items.
     pub(super) live_trees: Bits,
-    pub(super) live_subtrees: Bits,
-    /// Sorted by tree.
-    uses: Vec<(Name, Key)>,
+    pub(super) live_items: Bits,
+    /// An unanchored tree has the one use `Key::NONE`.
+    pub(super) uses: Vec<(Name, Key)>,
     pub(super) fillings: FxHashSet<(TypeId, Symbol, Key)>,
     /// Whether the skeleton has to be split by entries or features.
     pub(crate) needs_refining: bool,
@@ -77,28 +77,20 @@ pub(crate) struct Selected {
 }
 
 impl Selected {
-    /// An unanchored tree has the one use `Key::NONE`.
-    pub(super) fn uses_of(&self, tree: Name) -> std::ops::Range<usize> {
-        self.uses.partition_point(|other| other.0 < tree)..self.uses.partition_point(|other| other.0 <= tree)
-    }
-
-    pub(super) fn tree_use(&self, index: usize) -> (Name, Key) {
-        self.uses[index]
-    }
-
-    pub(super) fn use_count(&self) -> usize {
-        self.uses.len()
-    }
-
     /// Lifts the filter, which hides where a sentence goes wrong.
     pub(crate) fn make_all_live(&mut self, vocabulary: &Vocabulary) {
-        self.live_subtrees = vocabulary.rules.in_use.clone();
+        let rules = vocabulary.rules;
+        self.live_items = rules
+            .symbols_in_use(Kind::Subtree)
+            .flat_map(|subtree| rules.items_of(subtree))
+            .map(|item| item.0)
+            .collect();
         self.live_trees = vocabulary.store.trees().map(|tree| tree.name.0).collect();
     }
 
     fn mark_live(&mut self, rules: &Rules, present: &Bits) {
         self.live_trees.clear();
-        self.live_subtrees.clear();
+        self.live_items.clear();
         self.uses.retain(|&(tree, _)| {
             rules.fixed_terminals(tree).iter().all(|terminal| present.contains(terminal.0))
         });
@@ -107,7 +99,8 @@ impl Selected {
             self.uses.iter().filter(|(tree, _)| self.live_trees.insert(tree.0)).map(|&(t, _)| rules.root(t)),
         );
         while let Some(subtree) = pending.pop() {
-            if self.live_subtrees.insert(subtree.0) {
+            if !self.live_items.contains(rules.symbol(subtree).first.0) {
+                self.live_items.extend(rules.items_of(subtree).map(|item| item.0));
                 pending.extend(
                     rules.children(subtree).filter(|&child| rules.symbol(child).kind == Kind::Subtree),
                 );
@@ -373,10 +366,9 @@ impl Lookup {
         selected.fillings.clear();
         if selected.needs_refining {
             selected.fillings.extend(&classes);
-            // Keys are numbered in the order that this cache met them, which must not show in results.
+            // Not by sorting: keys are numbered as this cache met them, which must not show in results.
             let mut seen = FxHashSet::default();
             selected.uses.retain(|&tree_use| seen.insert(tree_use));
-            selected.uses.sort_by_key(|tree_use| tree_use.0);
         }
         selected.classes = classes;
         Ok(())

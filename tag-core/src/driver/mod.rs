@@ -25,7 +25,7 @@ use crate::forest::graph::{Graph, Value};
 use crate::grammar::{Name, Store};
 use crate::input::TypeId;
 use crate::limits::{Limit, Meter, Stop};
-use crate::store::{Bits, ids};
+use crate::store::ids;
 use crate::table::{Closed, Lookahead, Rules, StateId, States, Symbol};
 
 ids! {
@@ -72,10 +72,6 @@ impl<'a> Context<'a> {
     #[inline]
     fn closed(&self, state: StateId) -> Closed<'a> {
         self.states.closed(state, self.rules)
-    }
-
-    fn live(&self) -> &'a Bits {
-        &self.selected.live_subtrees
     }
 
     /// Whether the constraint of `site` lets `tree` adjoin. `Name::NONE` is any tree that no constraint names.

@@ -13,7 +13,7 @@ use crate::features::{Cell, Heap, Lexical, Malformed, Sides, Templates, start_st
 use crate::forest::{Role, slots_of};
 use crate::grammar::{Name, Store, Tree};
 use crate::store::{Interner, NONE, ids};
-use crate::table::{Kind, Rules, Symbol};
+use crate::table::{Item, Kind, Rules, Symbol};
 
 ids! {
     /// A stored feature graph, and in its top bits the clashes that were tolerated on the way to it.
@@ -60,11 +60,12 @@ pub(super) enum Step {
 }
 
 /// `face` meets the environment of `body`, and gives the signature: the root's top and the foot's bottom.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Program {
     pub(super) body: StepId,
     pub(super) face: Environment,
     pub(super) plan: Plan,
+    pairs: [u32; 2],
 }
 
 /// What is known about the features of one version of the grammar. It grows with the sentences seen.
@@ -79,6 +80,8 @@ pub(crate) struct Programs {
     programs: FxHashMap<(Name, Key), Option<Program>>,
     pub(super) steps: Vec<Step>,
     step_ids: FxHashMap<Step, StepId>,
+    /// The pair steps of all programs, each with the shape of the skeleton nodes that it reads.
+    pairs: Vec<(Item, StepId)>,
     graphs: Interner,
     plans: Interner,
     results: Memo,
@@ -207,6 +210,10 @@ impl Programs {
         })
     }
 
+    pub(super) fn pairs(&self, program: Program) -> &[(Item, StepId)] {
+        &self.pairs[program.pairs[0] as usize..program.pairs[1] as usize]
+    }
+
     /// The start features, and the plan that tests a signature against them.
     pub(super) fn start(&mut self, store: &Store) -> Result<Option<(Environment, Plan)>, Malformed> {
         if !self.features {
@@ -300,6 +307,7 @@ impl<'a> Compiler<'a> {
 
     fn run(mut self, rules: &Rules, key: Key) -> Result<Program, Malformed> {
         let clashed = self.programs.heap.mismatches.as_ref().is_some_and(|all| !all.is_empty());
+        let first_pair = self.programs.pairs.len() as u32;
         // A postorder walk over the shared subtrees meets the slots in their order.
         let (mut parts, mut next_slot) = (Vec::<Part>::new(), 0);
         let mut pending = vec![(rules.root(self.tree.name), false)];
@@ -313,7 +321,11 @@ impl<'a> Compiler<'a> {
                 continue;
             }
             let children = parts.split_off(parts.len() - info.children as usize);
-            let mut part = children.into_iter().rev().reduce(|rest, child| self.pair(child, rest));
+            let (mut part, mut shape) = (None, info.last);
+            for child in children.into_iter().rev() {
+                shape = rules.item(shape).previous;
+                part = Some(self.prepend(child, part, shape));
+            }
             let has_slot = match info.kind {
                 Kind::Subtree => info.allows_adjunction() || info.obligatory,
                 kind => kind != Kind::Foot,
@@ -326,7 +338,7 @@ impl<'a> Compiler<'a> {
                 let own = self.slot(next_slot, symbol, key)?;
                 next_slot += 1;
                 part = Some(match part {
-                    Some(bottom) => self.pair(bottom, own),
+                    Some(bottom) => self.prepend(bottom, Some(own), info.last),
                     None => own,
                 });
             }
@@ -340,7 +352,7 @@ impl<'a> Compiler<'a> {
             _ => self.programs.plan((0..ports).map(|port| [own + port, own + ports + port]), 0..own),
         };
         let face = Environment(face.0 | (GRAVE_CLASH * u32::from(clashed)) << CLASH_SHIFT);
-        Ok(Program { body: body.step, face, plan })
+        Ok(Program { body: body.step, face, plan, pairs: [first_pair, self.programs.pairs.len() as u32] })
     }
 
     fn slot(&mut self, slot: u32, symbol: Symbol, key: Key) -> Result<Part, Malformed> {
@@ -366,7 +378,8 @@ impl<'a> Compiler<'a> {
         Ok(Part { step: self.programs.step(step), ports, slots, has_anchor: role == Role::Anchor })
     }
 
-    fn pair(&mut self, left: Part, right: Part) -> Part {
+    fn prepend(&mut self, left: Part, right: Option<Part>, shape: Item) -> Part {
+        let Some(right) = right else { return left };
         let slots = left.slots.start..right.slots.end;
         let in_left = |cell: &Cell| left.ports.iter().position(|other| other == cell);
         let numbered = || left.ports.iter().chain(&right.ports).copied().enumerate();
@@ -386,6 +399,7 @@ impl<'a> Compiler<'a> {
         };
         let right_first = right.has_anchor && !left.has_anchor;
         let step = self.programs.step(Step::Pair { left: left.step, right: right.step, plan, right_first });
+        self.programs.pairs.push((shape, step));
         Part { step, ports, slots, has_anchor: left.has_anchor || right.has_anchor }
     }
 }

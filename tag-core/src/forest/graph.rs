@@ -54,7 +54,7 @@ impl Value {
 }
 
 /// What a row or an edge of a tree node is a use of: a bare tree, or an entry in the forest's list of uses.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Head(pub(crate) u32);
 
 impl Head {
@@ -77,12 +77,18 @@ impl Head {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Node {
     pub(crate) first_edge: u32,
-    /// The tokens of a tree node; `NONE` for a sequence node.
+    /// The tokens of a tree node. A sequence node has `NONE`, and then its [`shape`](Self::shape).
     pub(crate) start: u32,
     pub(crate) end: u32,
 }
 
 impl Node {
+    /// For a sequence node of a skeleton: the item in front of its children, or the last item of the subtree whose
+    /// adjunction it settles.
+    pub(crate) fn shape(&self) -> u32 {
+        self.end
+    }
+
     #[inline]
     pub(crate) fn is_tree(&self) -> bool {
         self.start != NONE

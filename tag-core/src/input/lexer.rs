@@ -164,13 +164,17 @@ impl Lexer {
     fn longest_match(&self, cache: &mut Cache, text: &[u8], start: usize) -> Option<(usize, usize, usize)> {
         let dfa = &self.patterns;
         let mut state = start_state(dfa, cache, start.checked_sub(1).map(|before| text[before]))?;
-        let (mut length, mut pattern) = (0, 0);
+        let (mut length, mut pattern, mut matched) = (0, 0, None);
         // The automaton reports a match one byte late.
         for (read, &byte) in text[start..].iter().enumerate() {
             state = dfa.next_state(cache, state, byte).ok()?;
             if state.is_tagged() {
                 if state.is_match() {
-                    (length, pattern) = (read, self.first_pattern(cache, state));
+                    // Clearing the cache renumbers its states.
+                    if matched.replace((state, cache.clear_count())) != Some((state, cache.clear_count())) {
+                        pattern = self.first_pattern(cache, state);
+                    }
+                    length = read;
                 } else if state.is_dead() {
                     return Some((length, pattern, read));
                 }

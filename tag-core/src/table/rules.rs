@@ -163,10 +163,12 @@ impl Rules {
         self.fixed_terminals.get(tree.0)
     }
 
+    pub(crate) fn items_of(&self, subtree: Symbol) -> impl Iterator<Item = Item> {
+        std::iter::successors(self.symbol(subtree).first.present(), |&item| self.item(item).next.present())
+    }
+
     pub(crate) fn children(&self, subtree: Symbol) -> impl Iterator<Item = Symbol> {
-        let items =
-            std::iter::successors(self.symbol(subtree).first.present(), |&i| self.item(i).next.present());
-        items.filter_map(|item| self.item(item).after.present())
+        self.items_of(subtree).filter_map(|item| self.item(item).after.present())
     }
 
     pub(crate) fn symbols_in_use(&self, kind: Kind) -> impl Iterator<Item = Symbol> {
