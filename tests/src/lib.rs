@@ -26,7 +26,10 @@ pub fn results(parser: &Parser, sentence: &str) -> (String, Vec<String>) {
         parser.parse(sentence).ok().filter(|forest| forest.count().to_u64().is_some_and(|count| count <= 40));
     let describe = |parse: tag_core::Derivation| {
         let spans: Vec<_> = parse.nodes().map(|node| node.token_range()).collect();
-        format!("{parse} {} {spans:?}", parse.derived())
+        let folded: String = parse.fold(|node, children| {
+            format!("{}{:?}({})", node.name(), node.address(), children.collect::<String>())
+        });
+        format!("{parse} {} {spans:?} {folded}", parse.derived())
     };
     let mut parses: Vec<String> =
         forest.iter().flat_map(|forest| forest.derivations()).map(describe).collect();

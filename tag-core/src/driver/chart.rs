@@ -115,6 +115,9 @@ pub(super) struct Chart {
     agenda: Vec<Event>,
     memo: Memo,
     links: Vec<Link>,
+    /// The forest's new edges, and room to sort them in.
+    edges: Vec<[Value; 3]>,
+    edge_ends: Vec<u32>,
     lists: Vec<Lists>,
     touched: Vec<Symbol>,
     empty_symbols: Vec<Symbol>,
@@ -140,7 +143,7 @@ impl Chart {
         let found = size_of_val(&*self.groups) + size_of_val(&*self.finished) + size_of_val(&*self.sites);
         let gotos = self.goto_memo.heap_bytes() + size_of_val(&*self.gotos) + size_of_val(&*self.targets);
         let current = self.memo.heap_bytes() + size_of_val(&*self.links) + size_of_val(&*self.agenda);
-        lasting + found + gotos + current + size_of_val(&*self.gaps)
+        lasting + found + gotos + current + size_of_val(&*self.gaps) + 2 * size_of_val(&*self.edges)
     }
 
     #[inline]
@@ -181,6 +184,7 @@ impl Chart {
         self.agenda.clear();
         self.empty_terminals.clone_from(&context.selected.empty_terminals);
         self.next_handback = 0;
+        graph.rows_are_scattered = true;
         self.open_column();
         self.seeds.clear();
         self.seeds.push(top.state);
@@ -318,6 +322,8 @@ impl Chart {
         let promising = lookahead.viable.words().iter().zip(context.selected.live_items.words());
         self.promising_items.clear();
         self.promising_items.extend(promising.map(|(viable, live)| viable & live));
+        self.edges.clear();
+        let first_node = graph.nodes.len();
         let mut pass = Pass { chart: self, context, lookahead, stack, graph, here, steps: 0 };
         while let Some(seed) = pass.chart.seeds.pop() {
             *grown(&mut pass.chart.met, seed.index()) = pass.chart.serial;
@@ -336,6 +342,7 @@ impl Chart {
                     .check(meter, pass.chart.heap_bytes() + stack.heap_bytes() + pass.graph.heap_bytes())?;
             }
         }
+        graph.add_edges(first_node, &self.edges, &mut self.edge_ends);
         self.touched.sort_unstable();
         for symbol in self.touched.drain(..) {
             let mut link = std::mem::take(&mut self.lists[symbol.index()]).found;
@@ -467,7 +474,7 @@ impl Pass<'_, '_> {
     }
 
     /// Adds an edge to the node that is filed under `key`, `start` and `gap`. Returns its span if it is new.
-    #[inline]
+    #[inline(always)]
     fn pack(&mut self, key: u32, start: u32, gap: Gap, is_tree: bool, edge: [Value; 2]) -> Option<Span> {
         self.steps += 1;
         let positions = is_tree.then(|| (self.chart.position_of(self.stack, start), self.chart.position()));
@@ -480,7 +487,7 @@ impl Pass<'_, '_> {
                 let (start, end) = positions.unwrap_or((NONE, key));
                 *slot = self.graph.add_tree_node(start, end).0;
             }
-            self.graph.add_edge(Value(*slot), edge[0], edge[1]);
+            self.chart.edges.push([Value(*slot), edge[0], edge[1]]);
         }
         is_new.then_some(Span { start, gap, value: Value(*slot) })
     }

@@ -1,102 +1,87 @@
-//! A hash table from three numbers to one, which is emptied in constant time.
+//! A hash table from three numbers to one, for tables that are filled and emptied many times.
 
 use crate::store::NONE;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 struct Slot {
-    key: [u32; 3],
+    /// The first two numbers of the key, which are never both `NONE`.
+    pair: u64,
+    third: u32,
     value: u32,
-    /// Slots of earlier generations are vacant.
-    generation: u32,
 }
+
+const VACANT: Slot = Slot { pair: u64::MAX, third: 0, value: NONE };
+const SMALLEST: usize = 16;
 
 #[derive(Debug)]
 pub(super) struct Memo {
+    /// A power of two of them.
     slots: Vec<Slot>,
-    /// How many slots are in play: a power of two. It starts small again after each clearing, which keeps
-    /// small tables in the cache.
-    size: usize,
     len: usize,
-    generation: u32,
-    moving: Vec<Slot>,
+    spare: Vec<Slot>,
 }
-
-const SMALLEST: usize = 64;
 
 impl Default for Memo {
     fn default() -> Self {
-        Self {
-            slots: vec![Slot::default(); SMALLEST],
-            size: SMALLEST,
-            len: 0,
-            generation: 1,
-            moving: Vec::new(),
-        }
+        Self { slots: vec![VACANT; SMALLEST], len: 0, spare: Vec::new() }
     }
 }
 
 impl Memo {
+    /// Keeps room for about as many keys as there were, so that clearing costs no more than filling did.
     pub(super) fn clear(&mut self) {
-        self.size = (self.len * 2).next_power_of_two().clamp(SMALLEST, self.size);
-        self.len = 0;
-        self.next_generation();
+        let size = (std::mem::take(&mut self.len) * 3).next_power_of_two().max(SMALLEST);
+        self.slots.clear();
+        self.slots.resize(size, VACANT);
     }
 
-    fn next_generation(&mut self) {
-        self.generation = self.generation.checked_add(1).unwrap_or_else(|| {
-            self.slots.fill(Slot::default());
-            1
-        });
-    }
-
-    #[inline]
-    fn find(&self, key: [u32; 3]) -> usize {
-        let pair = u64::from(key[0]) << 32 | u64::from(key[1]);
-        let hash = (pair.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29) ^ u64::from(key[2]))
+    #[inline(always)]
+    fn find(&self, pair: u64, third: u32) -> usize {
+        let hash = (pair.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29) ^ u64::from(third))
             .wrapping_mul(0xd6e8_feb8_6659_fd93);
-        let mut index = (hash >> (64 - self.size.trailing_zeros())) as usize;
-        while self.slots[index].generation == self.generation && self.slots[index].key != key {
-            index = (index + 1) & (self.size - 1);
+        let (mut index, mask) = ((hash >> 32) as usize, self.slots.len() - 1);
+        loop {
+            let slot = &self.slots[index & mask];
+            if (slot.pair == pair && slot.third == third) || slot.pair == VACANT.pair {
+                return index & mask;
+            }
+            index += 1;
         }
-        index
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn get(&self, key: [u32; 3]) -> Option<u32> {
-        let slot = &self.slots[self.find(key)];
-        (slot.generation == self.generation).then_some(slot.value)
+        let slot = &self.slots[self.find(u64::from(key[0]) << 32 | u64::from(key[1]), key[2])];
+        (slot.pair != VACANT.pair).then_some(slot.value)
     }
 
     /// The value of `key`, which is `NONE` if the key is new.
-    #[inline]
+    #[inline(always)]
     pub(super) fn entry(&mut self, key: [u32; 3]) -> &mut u32 {
-        let mut index = self.find(key);
-        if self.slots[index].generation != self.generation {
-            if self.len * 2 >= self.size {
-                self.grow();
-                index = self.find(key);
-            }
-            self.len += 1;
-            self.slots[index] = Slot { key, value: NONE, generation: self.generation };
+        if self.len * 2 >= self.slots.len() {
+            self.grow();
         }
-        &mut self.slots[index].value
+        let (pair, third) = (u64::from(key[0]) << 32 | u64::from(key[1]), key[2]);
+        let index = self.find(pair, third);
+        let slot = &mut self.slots[index];
+        self.len += usize::from(slot.pair == VACANT.pair);
+        (slot.pair, slot.third) = (pair, third);
+        &mut slot.value
     }
 
     #[cold]
     fn grow(&mut self) {
-        let mut moving = std::mem::take(&mut self.moving);
-        moving.extend(self.slots[..self.size].iter().filter(|slot| slot.generation == self.generation));
-        self.size *= 2;
-        self.slots.resize(self.size.max(self.slots.len()), Slot::default());
-        self.next_generation();
-        for slot in moving.drain(..) {
-            let index = self.find(slot.key);
-            self.slots[index] = Slot { generation: self.generation, ..slot };
+        self.spare.clear();
+        self.spare.resize(self.slots.len() * 2, VACANT);
+        let old = std::mem::replace(&mut self.slots, std::mem::take(&mut self.spare));
+        for &slot in old.iter().filter(|slot| slot.pair != VACANT.pair) {
+            let index = self.find(slot.pair, slot.third);
+            self.slots[index] = slot;
         }
-        self.moving = moving;
+        self.spare = old;
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
-        (self.size + self.size / 4) * size_of::<Slot>()
+        size_of_val(&*self.slots) * 3 / 2
     }
 }

@@ -52,9 +52,9 @@ impl Driver {
             Err(Stop::Limit(..)) => return Ok(result),
             other => other?,
         }
-        let nodes = chart.accepted.map(|root| graph.order(root).nodes).unwrap_or_default();
+        let nodes = chart.accepted.map(|root| graph.reachable(root)).unwrap_or_default();
         let leaves =
-            nodes.iter().flat_map(|&node| graph.edges_of(node as usize).map(move |edge| (node, edge)));
+            nodes.iter().flat_map(|node| graph.edges_of(node as usize).map(move |edge| (node, edge)));
         let leaves =
             leaves.flat_map(|(node, edge)| graph.children(node as usize, edge)).filter_map(Value::as_token);
         let proven: Bits = leaves.filter_map(|token| (token as u32).checked_sub(length)).collect();

@@ -243,6 +243,7 @@ impl Stack {
         end: u32,
     ) -> StateId {
         if let End::Foot = way.end {
+            graph.rows_are_scattered = true;
             self.sites.push(Site { subtree, first_slot: self.site_slots.len() as u32 });
             self.site_slots.extend(self.slots.drain(below.slots as usize..));
             return way.target;

@@ -2,14 +2,16 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
 
 use super::graph::{Head, ROW_HEADER, Value};
 use super::{DerivedTree, Packed};
 use crate::features::Lexical;
 use crate::grammar::declaration::NodeKind;
 use crate::grammar::{Name, Store, Tree};
-use crate::store::{Image, NONE};
+use crate::store::{Image, NONE, ids};
 
 /// What a slot of a row is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,7 +68,14 @@ pub(super) struct Rows {
     pub(super) packed: Arc<Packed>,
     /// The rows that continue those of the forest.
     own: Vec<Value>,
-    root: usize,
+    root: Place,
+    /// By use: its parent and its slot there.
+    parents: OnceLock<FxHashMap<Place, (Place, u32)>>,
+}
+
+ids! {
+    /// Where the row of a use starts.
+    Place;
 }
 
 /// One derivation of a sentence. A clone shares its data.
@@ -78,17 +87,17 @@ pub struct Derivation(pub(super) Arc<Rows>);
 
 impl Derivation {
     pub(super) fn new(packed: Arc<Packed>, own: Vec<Value>, root: usize) -> Self {
-        Self(Arc::new(Rows { packed, own, root }))
+        Self(Arc::new(Rows { packed, own, root: Place(root as u32), parents: OnceLock::new() }))
     }
 
     /// The use of the initial tree that the sentence starts from.
     pub fn root(&self) -> DerivationNode<'_> {
-        self.node(Place { row: self.0.root as u32, parent: NONE, slot: 0 })
+        self.node(self.0.root)
     }
 
     #[inline]
     pub(super) fn node(&self, place: Place) -> DerivationNode<'_> {
-        let (shared, row) = (&self.0.packed.graph.rows, place.row as usize);
+        let (shared, row) = (&self.0.packed.graph.rows, place.index());
         let rest = if row < shared.len() { &shared[row..] } else { &self.0.own[row - shared.len()..] };
         DerivationNode { derivation: self, row: &rest[..ROW_HEADER + rest[3].0 as usize], place }
     }
@@ -116,7 +125,35 @@ impl Derivation {
     /// Builds a value bottom-up, without recursion: `build` gets each node and the values of its
     /// [children](DerivationNode::children).
     pub fn fold<'a, T>(&'a self, build: impl FnMut(DerivationNode<'a>, Children<'_, T>) -> T) -> T {
-        fold_tree(self.root(), DerivationNode::children, build)
+        if !self.0.packed.graph.rows_are_scattered && self.0.own.is_empty() {
+            return self.fold_in_row_order(build);
+        }
+        let next_child = |node: DerivationNode<'a>, slot: &mut u32| {
+            *slot +=
+                1 + node.slots()[*slot as usize..].iter().position(|value| value.as_row().is_some())? as u32;
+            node.child_in(*slot as usize - 1)
+        };
+        fold_tree(self.root(), next_child, build)
+    }
+
+    /// Reads the rows from first to last, which is far quicker than walking down from the root.
+    #[inline]
+    fn fold_in_row_order<'a, T>(
+        &'a self,
+        mut build: impl FnMut(DerivationNode<'a>, Children<'_, T>) -> T,
+    ) -> T {
+        let (mut values, mut place) = (Vec::new(), Place(0));
+        loop {
+            let node = self.node(place);
+            let first_value =
+                values.len() - node.slots().iter().filter(|slot| slot.as_row().is_some()).count();
+            let value = build(node, Children(values.drain(first_value..)));
+            if place == self.0.root {
+                return value;
+            }
+            values.push(value);
+            place.0 += node.row.len() as u32;
+        }
     }
 }
 
@@ -145,31 +182,37 @@ impl<T> DoubleEndedIterator for Children<'_, T> {
 
 impl<T> ExactSizeIterator for Children<'_, T> {}
 
+/// `next_child` gives the child at or after a cursor, which starts at 0, and moves the cursor on.
 #[inline]
-pub(super) fn fold_tree<N: Copy, I: Iterator<Item = N>, T>(
+pub(super) fn fold_tree<N: Copy, T>(
     root: N,
-    children: impl Fn(N) -> I,
+    next_child: impl Fn(N, &mut u32) -> Option<N>,
     mut build: impl FnMut(N, Children<'_, T>) -> T,
 ) -> T {
     let (mut values, mut ancestors) = (Vec::new(), Vec::new());
-    let (mut node, mut rest, mut first_value) = (root, children(root), 0);
+    let (mut node, mut cursor, mut first_value) = (root, 0, 0);
     loop {
-        if let Some(child) = rest.next() {
-            ancestors.push((node, rest, first_value));
-            (node, rest, first_value) = (child, children(child), values.len());
+        if let Some(child) = next_child(node, &mut cursor) {
+            ancestors.push((node, cursor, first_value));
+            (node, cursor, first_value) = (child, 0, values.len() as u32);
             continue;
         }
-        let value = build(node, Children(values.drain(first_value..)));
+        let value = build(node, Children(values.drain(first_value as usize..)));
         let Some(parent) = ancestors.pop() else { return value };
-        (node, rest, first_value) = parent;
+        (node, cursor, first_value) = parent;
         values.push(value);
     }
 }
 
 impl PartialEq for Derivation {
     fn eq(&self, other: &Self) -> bool {
-        fn key(node: DerivationNode<'_>) -> (&str, u32, usize, Vec<&str>) {
-            (node.name(), node.place.slot, node.children().count(), node.terminals().collect())
+        fn key(node: DerivationNode<'_>) -> (&str, Option<usize>, usize, Vec<&str>) {
+            (
+                node.name(),
+                node.attachment().map(|(_, slot)| slot),
+                node.children().count(),
+                node.terminals().collect(),
+            )
         }
         self.nodes().map(key).eq(other.nodes().map(key))
     }
@@ -215,14 +258,6 @@ impl fmt::Debug for Derivation {
     }
 }
 
-/// A row, and the slot of its parent that holds it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Place {
-    pub(super) row: u32,
-    parent: u32,
-    slot: u32,
-}
-
 /// One use of an elementary tree in a [`Derivation`]. Two are equal if they are the same use.
 #[derive(Clone, Copy)]
 pub struct DerivationNode<'a> {
@@ -262,19 +297,27 @@ impl<'a> DerivationNode<'a> {
     #[inline]
     pub(crate) fn child_in(self, slot: usize) -> Option<Self> {
         let row = self.slots()[slot].as_row()? as u32;
-        Some(self.derivation.node(Place { row, parent: self.place.row, slot: slot as u32 }))
+        Some(self.derivation.node(Place(row)))
     }
 
     pub(crate) fn token_in(self, slot: usize) -> Option<&'a str> {
         self.slots()[slot].as_token().map(|position| self.packed().input.token(position))
     }
 
-    /// The parent's tree, and the node and role of the slot that this use fills there.
-    fn attachment(self) -> Option<(Tree<'a>, u32, Role)> {
-        let parent = Place { row: self.place.parent, parent: NONE, slot: 0 };
-        let tree = (parent.row != NONE).then(|| self.derivation.node(parent).tree())?;
-        let (node, role) = slots_of(self.store(), tree)[self.place.slot as usize];
-        Some((tree, node, role))
+    /// The parent, and its slot that this use fills.
+    fn attachment(self) -> Option<(Self, usize)> {
+        let parents = self.derivation.0.parents.get_or_init(|| {
+            let slots = self
+                .derivation
+                .nodes()
+                .flat_map(|parent| (0..parent.slots().len()).map(move |slot| (parent, slot)));
+            slots
+                .filter_map(|(parent, slot)| {
+                    Some((parent.child_in(slot)?.place, (parent.place, slot as u32)))
+                })
+                .collect()
+        });
+        parents.get(&self.place).map(|&(parent, slot)| (self.derivation.node(parent), slot as usize))
     }
 
     /// The tree's name. In a generated module, `Tree::of(node)` gives it as an enum.
@@ -291,12 +334,13 @@ impl<'a> DerivationNode<'a> {
     pub fn operation(self) -> Option<Operation> {
         let operation =
             if self.tree().foot().is_some() { Operation::Adjunction } else { Operation::Substitution };
-        (self.place.parent != NONE).then_some(operation)
+        (self.place != self.derivation.0.root).then_some(operation)
     }
 
     /// The Gorn address of the node in the parent's tree: `0` for its root, then `2`, `2.1`.
     pub fn address(self) -> Option<String> {
-        self.attachment().map(|(tree, node, _)| tree.address(node))
+        self.attachment()
+            .map(|(parent, slot)| parent.tree().address(slots_of(self.store(), parent.tree())[slot].0))
     }
 
     /// The trees substituted and adjoined into this one: from left to right, and an adjunction after

@@ -129,7 +129,13 @@ impl DerivedTree {
 
     /// Builds a value bottom-up, without recursion: `build` gets each node and the values of its children.
     pub fn fold<'a, T>(&'a self, build: impl FnMut(DerivedNode<'a>, Children<'_, T>) -> T) -> T {
-        fold_tree(self.root(), DerivedNode::children, build)
+        let next_child = |node: DerivedNode<'a>, passed: &mut u32| {
+            let index =
+                Some(node.index + 1 + *passed as usize).filter(|&index| index < node.entry().end as usize)?;
+            *passed += self.entries[index].end - index as u32;
+            Some(DerivedNode { index, ..node })
+        };
+        fold_tree(self.root(), next_child, build)
     }
 }
 

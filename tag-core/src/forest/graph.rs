@@ -6,7 +6,7 @@
 //! path skips nodes and writes finished rows.
 
 use crate::grammar::Name;
-use crate::store::{Bits, NONE};
+use crate::store::{Bits, NONE, has_bit, set_bit, words_for};
 
 /// What a constituent stands for in the forest: a token, a row, a node or a constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -111,9 +111,12 @@ pub(crate) struct Graph {
     pub(crate) nodes: Vec<Node>,
     pub(crate) edges: Vec<Edge>,
     pub(crate) rows: Vec<Value>,
+    /// Whether the rows may be anything but one derivation in postorder, as they are from the plain stack alone
+    /// when nothing adjoins.
+    pub(crate) rows_are_scattered: bool,
 }
 
-/// The nodes below a root, children first unless a cycle prevents it.
+/// The nodes below a root, children first unless a cycle prevents it. Without one, the root is last.
 #[derive(Debug)]
 pub(crate) struct Order {
     pub(crate) nodes: Vec<u32>,
@@ -135,6 +138,7 @@ impl Graph {
         self.nodes.clear();
         self.edges.clear();
         self.rows.clear();
+        self.rows_are_scattered = false;
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {
@@ -157,6 +161,26 @@ impl Graph {
         let first_edge = &mut self.nodes[(node.0 & !TAG) as usize].first_edge;
         let next = std::mem::replace(first_edge, self.edges.len() as u32);
         self.edges.push(Edge { left, right, next });
+    }
+
+    /// Adds edges, as (node, left, right), to nodes from `first_node` on that have none yet. Each node's edges come
+    /// to lie side by side, which makes every later walk several times quicker.
+    pub(crate) fn add_edges(&mut self, first_node: usize, edges: &[[Value; 3]], ends: &mut Vec<u32>) {
+        let own = |edge: &[Value; 3]| (edge[0].0 & !TAG) as usize - first_node;
+        ends.clear();
+        ends.resize(self.nodes.len() - first_node, 0);
+        edges.iter().for_each(|edge| ends[own(edge)] += 1);
+        let mut end = self.edges.len() as u32;
+        for count in ends.iter_mut() {
+            end += *count;
+            *count = end;
+        }
+        self.edges.resize(end as usize, Edge { left: Value::NOTHING, right: Value::NOTHING, next: NONE });
+        for edge in edges.iter().rev() {
+            ends[own(edge)] -= 1;
+            let next = std::mem::replace(&mut self.nodes[first_node + own(edge)].first_edge, ends[own(edge)]);
+            self.edges[ends[own(edge)] as usize] = Edge { left: edge[1], right: edge[2], next };
+        }
     }
 
     #[inline]
@@ -186,27 +210,63 @@ impl Graph {
         [if self.nodes[node].is_tree() { Value::NOTHING } else { edge.left }, edge.right]
     }
 
-    pub(crate) fn order(&self, root: Value) -> Order {
-        let mut order = Order { nodes: Vec::new(), cyclic: false };
-        let Some(root) = root.as_node() else { return order };
-        let (mut seen, mut done) =
-            (Bits::with_capacity(self.nodes.len()), Bits::with_capacity(self.nodes.len()));
-        seen.insert(root as u32);
-        let mut path = vec![(root, self.nodes[root].first_edge)];
-        'path: while let Some((node, edge)) = path.last_mut() {
-            while *edge != NONE {
-                for child in self.children(*node, *edge).into_iter().filter_map(Value::as_node) {
-                    if seen.insert(child as u32) {
-                        path.push((child, self.nodes[child].first_edge));
-                        continue 'path;
+    /// The nodes below `root`, and itself.
+    ///
+    /// A node's children mostly have lower numbers, so this and [`order`](Self::order) sweep by number. Walking
+    /// from the root would jump about a large forest, and spend its time waiting for memory.
+    pub(crate) fn reachable(&self, root: Value) -> Bits {
+        let (mut reached, mut pending) = (vec![0; words_for(self.nodes.len())], Vec::new());
+        root.as_node().map(|root| set_bit(&mut reached, root as u32));
+        for swept in (0..root.as_node().map_or(0, |root| root + 1)).rev() {
+            let mut next = has_bit(&reached, swept as u32).then_some(swept);
+            while let Some(node) = next {
+                self.for_each_child(node, |child| {
+                    if set_bit(&mut reached, child as u32) && child > swept {
+                        pending.push(child);
                     }
-                    order.cyclic |= !done.contains(child as u32);
-                }
-                *edge = self.edges[*edge as usize].next;
+                });
+                next = pending.pop();
             }
-            done.insert(*node as u32);
-            order.nodes.push(*node as u32);
-            path.pop();
+        }
+        reached.into()
+    }
+
+    #[inline(always)]
+    fn for_each_child(&self, node: usize, mut visit: impl FnMut(usize)) {
+        let (mut next, is_tree) = (self.nodes[node].first_edge, self.nodes[node].is_tree());
+        while let Some(edge) = self.edges.get(next as usize) {
+            edge.left.as_node().filter(|_| !is_tree).map(&mut visit);
+            edge.right.as_node().map(&mut visit);
+            next = edge.next;
+        }
+    }
+
+    pub(crate) fn order(&self, root: Value) -> Order {
+        #[derive(Clone, Copy, PartialEq)]
+        enum Visit {
+            New,
+            Open,
+            Done,
+        }
+        let mut order = Order { nodes: Vec::new(), cyclic: false };
+        let (mut visits, mut pending) = (vec![Visit::New; self.nodes.len()], Vec::new());
+        for swept in self.reachable(root).iter() {
+            // A node waits under its children, marked as expanded.
+            pending.push((swept, false));
+            while let Some((node, is_expanded)) = pending.pop() {
+                if is_expanded {
+                    visits[node as usize] = Visit::Done;
+                    order.nodes.push(node);
+                } else if visits[node as usize] == Visit::New {
+                    visits[node as usize] = Visit::Open;
+                    pending.push((node, true));
+                    self.for_each_child(node as usize, |child| match visits[child] {
+                        Visit::Done => {}
+                        Visit::Open => order.cyclic = true,
+                        Visit::New => pending.push((child as u32, false)),
+                    });
+                }
+            }
         }
         order
     }

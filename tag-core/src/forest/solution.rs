@@ -27,8 +27,8 @@ impl Conflict {
 #[derive(Clone, Debug)]
 pub(crate) struct Solution {
     heap: Heap,
-    /// By row: the structures of its tree's nodes.
-    nodes: FxHashMap<u32, Vec<Sides>>,
+    /// By use: the structures of its tree's nodes.
+    nodes: FxHashMap<Place, Vec<Sides>>,
     pub(crate) conflicts: Vec<Conflict>,
 }
 
@@ -47,7 +47,7 @@ impl Solution {
     }
 
     fn sides(&self, tree_use: DerivationNode, node: u32) -> Option<Sides> {
-        self.nodes.get(&tree_use.place.row).map(|nodes| nodes[node as usize])
+        self.nodes.get(&tree_use.place).map(|nodes| nodes[node as usize])
     }
 
     fn add(&mut self, parent: DerivationNode, templates: &mut Templates) {
@@ -72,7 +72,7 @@ impl Solution {
             };
             self.unify(&pairs, Some(parent), node, child);
         }
-        self.nodes.insert(parent.place.row, nodes);
+        self.nodes.insert(parent.place, nodes);
     }
 
     fn unify(

@@ -6,6 +6,7 @@ use regex_automata::nfa::thompson::{self, WhichCaptures};
 use regex_automata::util::start;
 use regex_automata::{Anchored, MatchKind};
 
+use super::ascii::AsciiTable;
 use super::{Sentence, SentenceBuilder, TokenType, Vocabulary};
 use crate::grammar::{Name, Store, Word};
 use crate::limits::{Meter, Stop};
@@ -79,8 +80,7 @@ pub(crate) struct Lexer {
     patterns: DFA,
     /// By pattern: its token, or `Name::NONE` for `skip`. The first wins a tie.
     names: Vec<Name>,
-    /// The bytes that some pattern can start with.
-    first_bytes: [bool; 256],
+    ascii: Option<AsciiTable>,
 }
 
 pub(crate) type LexerCache = Cache;
@@ -126,7 +126,23 @@ pub fn check_pattern(pattern: &str, size_limit: usize) -> Result<(), Option<Stri
     })
 }
 
-fn start_state(dfa: &DFA, cache: &mut Cache, before: Option<u8>) -> Option<LazyStateID> {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Match {
+    /// 0 if nothing matches.
+    pub(super) length: usize,
+    pub(super) pattern: usize,
+    /// How many bytes were read to find it.
+    pub(super) read: usize,
+}
+
+pub(super) fn first_pattern(dfa: &DFA, cache: &Cache, state: LazyStateID) -> usize {
+    (0..dfa.match_len(cache, state))
+        .map(|index| dfa.match_pattern(cache, state, index).as_usize())
+        .min()
+        .unwrap_or(0)
+}
+
+pub(super) fn start_state(dfa: &DFA, cache: &mut Cache, before: Option<u8>) -> Option<LazyStateID> {
     dfa.start_state(cache, &start::Config::new().anchored(Anchored::Yes).look_behind(before)).ok()
 }
 
@@ -137,64 +153,41 @@ impl Lexer {
         let skips = store.skips().map(|pattern| (Name::NONE, pattern));
         let (names, patterns): (Vec<Name>, Vec<&str>) = store.tokens().chain(skips).unzip();
         let patterns = compile(&patterns, size_limit).ok()?;
-        let mut first_bytes = [true; 256];
-        if patterns.get_nfa().look_set_any().is_empty() {
-            let mut cache = patterns.create_cache();
-            for (byte, starts) in (0..=u8::MAX).zip(&mut first_bytes) {
-                let start = start_state(&patterns, &mut cache, None)?;
-                *starts = !patterns.next_state(&mut cache, start, byte).ok()?.is_dead();
-            }
-        }
         let mut words = Trie { by_first_byte: [NONE; 256], nodes: Vec::new() };
         vocabulary.all().for_each(|(word, text)| words.insert(text.as_bytes(), word));
-        Some(Self { words, patterns, names, first_bytes })
+        Some(Self { words, ascii: AsciiTable::new(&patterns), patterns, names })
     }
 
     pub(crate) fn create_cache(&self) -> Cache {
         self.patterns.create_cache()
     }
 
-    fn first_pattern(&self, cache: &Cache, state: LazyStateID) -> usize {
-        let matches = 0..self.patterns.match_len(cache, state);
-        matches.map(|index| self.patterns.match_pattern(cache, state, index).as_usize()).min().unwrap_or(0)
-    }
-
-    /// The length and pattern of the longest match at `start`, and how many bytes were read to find it.
-    #[inline]
-    fn longest_match(&self, cache: &mut Cache, text: &[u8], start: usize) -> Option<(usize, usize, usize)> {
-        let dfa = &self.patterns;
+    /// Kept out of line, so that the loop over tokens stays small.
+    #[inline(never)]
+    fn longest_match(&self, cache: &mut Cache, text: &[u8], start: usize) -> Option<Match> {
+        let (dfa, mut found) = (&self.patterns, Match::default());
         let mut state = start_state(dfa, cache, start.checked_sub(1).map(|before| text[before]))?;
-        let (mut length, mut pattern, mut matched) = (0, 0, None);
         // The automaton reports a match one byte late.
-        for (read, &byte) in text[start..].iter().enumerate() {
+        for &byte in &text[start..] {
             state = dfa.next_state(cache, state, byte).ok()?;
-            if state.is_tagged() {
-                if state.is_match() {
-                    // Clearing the cache renumbers its states.
-                    if matched.replace((state, cache.clear_count())) != Some((state, cache.clear_count())) {
-                        pattern = self.first_pattern(cache, state);
-                    }
-                    length = read;
-                } else if state.is_dead() {
-                    return Some((length, pattern, read));
-                }
+            if state.is_match() {
+                (found.length, found.pattern) = (found.read, first_pattern(dfa, cache, state));
+            } else if state.is_dead() {
+                return Some(found);
             }
+            found.read += 1;
         }
         state = dfa.next_eoi_state(cache, state).ok()?;
-        let read = text.len() - start;
-        Some(if state.is_match() {
-            (read, self.first_pattern(cache, state), read)
-        } else {
-            (length, pattern, read)
-        })
+        if state.is_match() {
+            (found.length, found.pattern) = (found.read, first_pattern(dfa, cache, state));
+        }
+        Some(found)
     }
 
     /// The token whose pattern matches all of `text`.
     pub(crate) fn classify(&self, cache: &mut Cache, text: &str) -> Name {
-        let found = self.longest_match(cache, text.as_bytes(), 0);
-        found
-            .filter(|found| found.0 == text.len() && found.0 > 0)
-            .map_or(Name::NONE, |found| self.names[found.1])
+        let found = self.longest_match(cache, text.as_bytes(), 0).filter(|found| found.length == text.len());
+        found.filter(|_| !text.is_empty()).map_or(Name::NONE, |found| self.names[found.pattern])
     }
 
     /// Ends with an unknown token at the first text that nothing matches.
@@ -208,10 +201,9 @@ impl Lexer {
         let (bytes, mut start, mut outcome) = (text.as_bytes(), 0, Ok(()));
         while start < bytes.len() && outcome.is_ok() {
             let (word_length, word) = self.words.longest(&bytes[start..]);
-            let (length, pattern, read) = match self.first_bytes[bytes[start] as usize] {
-                true => self.longest_match(cache, bytes, start).unwrap_or_default(),
-                false => Default::default(),
-            };
+            let quick = self.ascii.as_ref().and_then(|table| table.longest_match(&bytes[start..]));
+            let Match { length, pattern, read } =
+                quick.or_else(|| self.longest_match(cache, bytes, start)).unwrap_or_default();
             if length > word_length {
                 if let Some(pattern) = self.names[pattern].present() {
                     sentence.push(start..start + length, TokenType { pattern, ..TokenType::default() });
@@ -235,5 +227,34 @@ impl Lexer {
         }
         let sentence = sentence.finish(text.to_owned());
         outcome.map(|()| sentence)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_ascii_table_agrees_with_the_automaton() {
+        let sets: [&[&str]; 3] =
+            [&["a+", "[ab]+c", "ab?", " +"], &[r"\w+", "a[^c]*c"], &["[ab]*a[ab]{9}", "é|b"]];
+        for patterns in sets.map(|set| compile(set, 1 << 24).ok().unwrap()) {
+            let (table, mut cache, mut answered) =
+                (AsciiTable::new(&patterns).unwrap(), patterns.create_cache(), 0);
+            let words = Trie { by_first_byte: [NONE; 256], nodes: Vec::new() };
+            let lexer = Lexer { words, patterns, names: Vec::new(), ascii: None };
+            for seed in 0..20_000u64 {
+                let digits = (0..seed % 15)
+                    .map(|place| seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (60 - place * 4) & 15);
+                let text: String =
+                    digits.map(|digit| "aaaaaabbbbbbbc é".chars().nth(digit as usize).unwrap()).collect();
+                if let Some(quick) = table.longest_match(text.as_bytes()) {
+                    let general = lexer.longest_match(&mut cache, text.as_bytes(), 0).unwrap();
+                    assert_eq!((quick.length, quick.pattern), (general.length, general.pattern), "{text:?}");
+                    answered += 1;
+                }
+            }
+            assert!(answered > 5000);
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! From text to tokens.
 
+mod ascii;
 mod lexer;
 mod words;
 
@@ -67,6 +68,7 @@ pub(crate) struct Input {
 }
 
 impl Input {
+    #[inline]
     pub(crate) fn len(&self) -> usize {
         self.spans.len()
     }
@@ -181,7 +183,7 @@ impl<'a> SentenceBuilder<'a> {
         self.sentence.tokens.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, span: Range<usize>, kind: TokenType) {
         let mut unshared = TypeId::NONE;
         let id = if kind.lowercase == Word::NONE { self.index.slot(kind) } else { &mut unshared };

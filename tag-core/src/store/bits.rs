@@ -20,11 +20,15 @@ pub(crate) fn set_bit(words: &mut [u32], bit: u32) -> bool {
 }
 
 pub(crate) fn ones(words: &[u32]) -> impl Iterator<Item = u32> + '_ {
-    (0u32..).zip(words).flat_map(|(index, &word)| {
-        let rests = std::iter::successors((word != 0).then_some(word), |rest| {
-            Some(rest & (rest - 1)).filter(|&next| next != 0)
-        });
-        rests.map(move |rest| index * 32 + rest.trailing_zeros())
+    let (mut next_word, mut rest) = (0, 0u32);
+    std::iter::from_fn(move || {
+        while rest == 0 {
+            rest = *words.get(next_word)?;
+            next_word += 1;
+        }
+        let bit = rest.trailing_zeros();
+        rest &= rest - 1;
+        Some((next_word as u32 - 1) * 32 + bit)
     })
 }
 
@@ -75,5 +79,11 @@ impl Extend<u32> for Bits {
         for member in members {
             self.insert(member);
         }
+    }
+}
+
+impl From<Vec<u32>> for Bits {
+    fn from(words: Vec<u32>) -> Self {
+        Self(words)
     }
 }

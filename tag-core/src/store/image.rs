@@ -25,6 +25,7 @@ impl Image {
         Self { numbers, texts }
     }
 
+    #[inline]
     pub(crate) fn reader(&self) -> ImageReader {
         ImageReader { numbers: self.numbers.iter(), texts: self.texts.iter() }
     }
@@ -49,6 +50,7 @@ impl ImageReader {
         self.numbers.next().copied().unwrap_or_default()
     }
 
+    #[inline]
     pub(crate) fn text(&mut self) -> &'static [u8] {
         self.texts.next().copied().unwrap_or_default()
     }

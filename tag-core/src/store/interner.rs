@@ -35,6 +35,12 @@ impl Element for u8 {
     }
 }
 
+/// Rows are mostly too short to pay for a call to `memcmp`.
+#[inline]
+fn is_same<T: Element>(a: &[T], b: &[T]) -> bool {
+    a.len() == b.len() && if a.len() > 8 { a == b } else { a.iter().zip(b).all(|(a, b)| a == b) }
+}
+
 /// The slots that linear probing visits, without end.
 #[inline]
 fn probe(hash: u32, slots: usize) -> impl Iterator<Item = usize> {
@@ -113,7 +119,7 @@ impl<T: Element> Interner<T> {
     fn find_hashed(&self, row: &[T], hash: u32) -> Option<u32> {
         for slot in probe(hash, self.static_index.len()) {
             let Some(id) = self.static_index[slot].checked_sub(1) else { break };
-            if self.rows.static_row(id) == row {
+            if is_same(self.rows.static_row(id), row) {
                 return Some(id);
             }
         }
@@ -121,7 +127,7 @@ impl<T: Element> Interner<T> {
         for slot in probe(hash, slots.len()) {
             match slots[slot] {
                 (_, NONE) => break,
-                (stored, id) if stored == hash && self.rows.get(id) == row => return Some(id),
+                (stored, id) if stored == hash && is_same(self.rows.get(id), row) => return Some(id),
                 _ => {}
             }
         }

@@ -3,8 +3,8 @@
 use super::{Item, Kind, Rules, StateId, Symbol};
 use crate::store::{has_bit, ones, set_bit, words_for};
 
-/// A state in closed form: the length of `wanted`, then `wanted`, the symbols of its transitions in order,
-/// and their targets.
+/// A state in closed form: the length of `wanted`, then `wanted`, then for each of its words how many bits come
+/// before it, and then for each bit the target of that symbol's transition, if it has one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Closed<'a>(pub(super) &'a [u32]);
 
@@ -21,24 +21,48 @@ impl<'a> Closed<'a> {
     }
 
     #[inline]
-    fn transition_halves(self) -> (&'a [u32], &'a [u32]) {
-        let both = &self.0[1 + self.0[0] as usize..];
-        both.split_at(both.len() / 2)
-    }
-
-    #[inline]
     pub(crate) fn goto(self, symbol: Symbol) -> Option<StateId> {
-        if !self.wants(symbol) {
-            return None;
-        }
-        let (symbols, targets) = self.transition_halves();
-        symbols.binary_search(&symbol.0).ok().map(|found| StateId(targets[found]))
+        let (words, word, bit) = (self.0[0] as usize, symbol.index() / 32, symbol.0 % 32);
+        let bits = *self.wanted().get(word).filter(|&&bits| bits >> bit & 1 != 0)?;
+        let rank = self.0[1 + words + word] + (bits & ((1 << bit) - 1)).count_ones();
+        Some(StateId(self.0[1 + 2 * words + rank as usize])).filter(|&target| target != StateId::NONE)
     }
 
     pub(crate) fn transitions(self) -> impl Iterator<Item = (Symbol, StateId)> + 'a {
-        let (symbols, targets) = self.transition_halves();
-        symbols.iter().zip(targets).map(|(&symbol, &target)| (Symbol(symbol), StateId(target)))
+        let targets = self.0[1 + 2 * self.0[0] as usize..].iter().map(|&target| StateId(target));
+        ones(self.wanted()).map(Symbol).zip(targets).filter(|&(_, target)| target != StateId::NONE)
     }
+}
+
+/// Closes a kernel. `state_for` gives what finds or makes the state of each successor's kernel; it is called
+/// late, because that takes a lock.
+pub(super) fn close<F: FnMut(&[u32]) -> StateId>(
+    rules: &Rules,
+    kernel: &[u32],
+    state_for: impl FnOnce() -> F,
+) -> Vec<u32> {
+    let (mut wanted, items) = predict(rules, kernel);
+    wanted.truncate(wanted.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1));
+    let movable = ones(&items).map(|item| rules.item(Item(item))).filter(|info| info.after != Symbol::NONE);
+    let mut moves: Vec<u64> =
+        movable.map(|info| u64::from(info.after.0) << 32 | u64::from(info.next.0)).collect();
+    moves.sort_unstable();
+
+    let mut row = [&[wanted.len() as u32], wanted.as_slice()].concat();
+    row.extend(
+        wanted.iter().scan(0, |before, word| Some(std::mem::replace(before, *before + word.count_ones()))),
+    );
+    let (mut state_for, mut successor) = (state_for(), Vec::new());
+    let mut groups = moves.chunk_by(|a, b| a >> 32 == b >> 32).peekable();
+    row.extend(ones(&wanted).map(|symbol| {
+        let Some(group) = groups.next_if(|group| (group[0] >> 32) as u32 == symbol) else {
+            return StateId::NONE.0;
+        };
+        successor.clear();
+        successor.extend(group.iter().map(|&pair| pair as u32));
+        state_for(&successor).0
+    }));
+    row
 }
 
 /// The symbols that a kernel wants, and all items of its closure, as bit sets.
@@ -80,13 +104,4 @@ pub(super) fn predict(rules: &Rules, kernel: &[u32]) -> (Vec<u32>, Vec<u32>) {
         }
     }
     (wanted, items)
-}
-
-/// The moves of the dot in a closure, as (symbol, item) in order. The items of one symbol are a kernel.
-pub(super) fn moves(rules: &Rules, items: &[u32]) -> Vec<u64> {
-    let movable = ones(items).map(|item| rules.item(Item(item))).filter(|info| info.after != Symbol::NONE);
-    let mut moves: Vec<u64> =
-        movable.map(|info| u64::from(info.after.0) << 32 | u64::from(info.next.0)).collect();
-    moves.sort_unstable();
-    moves
 }

@@ -52,6 +52,7 @@ impl Analysis {
 }
 
 /// Carries a property of what is after the dot over an empty child, or up to the whole subtree.
+#[inline(always)]
 fn step_left(rules: &Rules, nullable: &Bits, item: Item, items: &mut Vec<Item>, symbols: &mut Vec<Symbol>) {
     let info = rules.item(item);
     if info.before == Symbol::NONE {
@@ -64,6 +65,7 @@ fn step_left(rules: &Rules, nullable: &Bits, item: Item, items: &mut Vec<Item>, 
 }
 
 /// Carries a property of a root to its list, and of `Aux(label)` to the sites of that label.
+#[inline(always)]
 fn step_up(rules: &Rules, symbol: Symbol, symbols: &mut Vec<Symbol>) {
     let info = rules.symbol(symbol);
     symbols.extend(info.list.present());
@@ -83,7 +85,8 @@ impl Lookahead {
 
     /// For a token that is any of `terminals`; `None` is the end of the input.
     pub(crate) fn new(rules: &Rules, analysis: &Analysis, terminals: Option<&[Symbol]>) -> Self {
-        let (mut viable, mut begins) = (Bits::with_capacity(rules.items.len()), Bits::default());
+        let (mut viable, mut begins) =
+            (Bits::with_capacity(rules.items.len()), Bits::with_capacity(rules.symbols.len()));
         let (mut symbols, mut items) = (terminals.unwrap_or_default().to_vec(), Vec::new());
         loop {
             if let Some(item) = items.pop() {
@@ -102,7 +105,7 @@ impl Lookahead {
         }
 
         let mut follows = Bits::with_capacity(rules.symbols.len());
-        symbols.extend(viable.iter().filter_map(|item| rules.item(Item(item)).before.present()));
+        viable.iter().for_each(|item| symbols.extend(rules.item(Item(item)).before.present()));
         items.extend(terminals.is_none().then(|| rules.symbol(rules.goal).last));
         loop {
             if let Some(item) = items.pop() {

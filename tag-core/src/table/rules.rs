@@ -1,6 +1,8 @@
 //! One version of the layout as flat arrays, with the lists that closures read.
 
-use super::layout::{ITEM_COUNT, NULLABLE_CLASSES, OBLIGATORY, OPEN};
+use rustc_hash::FxHashMap;
+
+use super::layout::{CHILDREN, ITEM_COUNT, NULLABLE_CLASSES, OBLIGATORY, OPEN};
 use super::{Item, Kind, Layout, Symbol};
 use crate::grammar::{Name, Record, Store};
 use crate::store::{Bits, Groups, grown};
@@ -80,7 +82,11 @@ impl Rules {
             below.push(root);
             let mut next = 0;
             while let Some(&symbol) = below.get(next) {
-                below.extend(layout.children(symbol).iter().map(|&child| Symbol(child)));
+                let mut item = symbols[symbol.index()].first;
+                while let Some(info) = items.get(item.index()).filter(|info| info.after != Symbol::NONE) {
+                    below.push(info.after);
+                    item = info.next;
+                }
                 next += 1;
             }
             for &symbol in below.iter().rev() {
@@ -194,6 +200,7 @@ impl Rules {
 fn flatten(layout: &Layout) -> (Vec<SymbolInfo>, Vec<ItemInfo>) {
     let mut symbols = vec![SymbolInfo::default(); layout.symbols.len() as usize];
     let mut items = vec![ItemInfo::default(); layout.notes.count(ITEM_COUNT) as usize];
+    let mut lists_by_label = FxHashMap::default();
     for (id, row) in layout.symbols.rows().iter() {
         let (subtree, info) = (Symbol(id), &mut symbols[id as usize]);
         let find = |kind| layout.find(kind, row[1]).unwrap_or_default();
@@ -202,9 +209,11 @@ fn flatten(layout: &Layout) -> (Vec<SymbolInfo>, Vec<ItemInfo>) {
         if info.kind == Kind::Auxiliaries {
             info.foot = find(Kind::Foot);
         } else if info.kind == Kind::Subtree {
-            let (own, children) = (layout.items.get(id), layout.children(subtree));
+            let (own, children) = (layout.items.get(id), &row[CHILDREN..]);
             if row[2] & OPEN != 0 {
-                (info.foot, info.auxiliaries) = (find(Kind::Foot), find(Kind::Auxiliaries));
+                (info.foot, info.auxiliaries) = *lists_by_label
+                    .entry(row[1])
+                    .or_insert_with(|| (find(Kind::Foot), find(Kind::Auxiliaries)));
             }
             (info.obligatory, info.allowed) = (row[2] & OBLIGATORY != 0, Record(row[3]));
             (info.first, info.last) = (Item(own[0]), Item(own[children.len()]));

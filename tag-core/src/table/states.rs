@@ -130,20 +130,15 @@ impl States {
     #[cold]
     fn close(&self, state: StateId, rules: &Rules) -> Closed<'_> {
         Closed(self.slot(state).closed.get_or_init(|| {
-            let (wanted, items) = closure::predict(rules, self.kernel(state));
-            let moves = closure::moves(rules, &items);
-            let groups = || moves.chunk_by(|a, b| a >> 32 == b >> 32);
-            let mut row = vec![wanted.len() as u32];
-            row.extend(wanted);
-            row.extend(groups().map(|group| (group[0] >> 32) as u32));
-            let (mut kernels, mut kernel, mut reuses) = (self.lock(), Vec::new(), 0);
-            for group in groups() {
-                kernel.clear();
-                kernel.extend(group.iter().map(|&pair| pair as u32));
-                let (target, known) = self.intern(&mut kernels, &kernel);
-                reuses += u64::from(known);
-                row.push(target.0);
-            }
+            let mut reuses = 0;
+            let row = closure::close(rules, self.kernel(state), || {
+                let (mut kernels, reuses) = (self.lock(), &mut reuses);
+                move |kernel: &[u32]| {
+                    let (target, known) = self.intern(&mut kernels, kernel);
+                    *reuses += u64::from(known);
+                    target
+                }
+            });
             self.closures.fetch_add(1, Relaxed);
             self.reuses.fetch_add(reuses, Relaxed);
             self.bytes.fetch_add(size_of_val(row.as_slice()), Relaxed);

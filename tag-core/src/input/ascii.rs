@@ -1,0 +1,97 @@
+//! The lexer's fast path: the patterns' automaton as a plain table, for tokens in ASCII.
+
+use regex_automata::hybrid::LazyStateID;
+use regex_automata::hybrid::dfa::{Cache, DFA};
+
+use super::lexer::{Match, first_pattern, start_state};
+
+/// Nothing can match from here on.
+const DEAD: u8 = 0;
+/// The table does not know: the byte is not ASCII, or the automaton is too large.
+const UNKNOWN: u8 = 1;
+const START: u8 = 2;
+const NO_PATTERN: u32 = u32::MAX;
+
+#[derive(Debug)]
+pub(super) struct AsciiTable {
+    /// By state and byte.
+    next: Vec<[u8; 256]>,
+    /// By state: the first pattern that matches what was read.
+    patterns: Vec<u32>,
+}
+
+impl AsciiTable {
+    /// `None` if a pattern looks at its context, as `^` does, or the automaton outgrows its cache.
+    pub(super) fn new(dfa: &DFA) -> Option<Self> {
+        let mut cache = Some(dfa.create_cache()).filter(|_| dfa.get_nfa().look_set_any().is_empty())?;
+        let mut states = vec![start_state(dfa, &mut cache, None)?; START as usize + 1];
+        let mut table =
+            Self { next: vec![[UNKNOWN; 256]; START as usize], patterns: vec![NO_PATTERN; START as usize] };
+        while let Some(&state) = states.get(table.next.len()) {
+            let mut row = [UNKNOWN; 256];
+            for byte in 0..128 {
+                let target = step(dfa, &mut cache, state, Some(byte))?;
+                let known = states
+                    .iter()
+                    .skip(START as usize)
+                    .position(|&other| other == target)
+                    .map(|index| index + START as usize);
+                row[byte as usize] = match (known, u8::try_from(states.len())) {
+                    _ if target.is_dead() => DEAD,
+                    (Some(known), _) => known as u8,
+                    (None, _) if is_spent(dfa, &mut cache, target)? => DEAD,
+                    (None, Ok(fresh)) => {
+                        states.push(target);
+                        fresh
+                    }
+                    (None, Err(_)) => UNKNOWN,
+                };
+            }
+            let end = step(dfa, &mut cache, state, None)?;
+            table.patterns.push(if end.is_match() {
+                first_pattern(dfa, &cache, end) as u32
+            } else {
+                NO_PATTERN
+            });
+            table.next.push(row);
+        }
+        Some(table)
+    }
+
+    /// The longest match at the start of `text`; `None` if the table does not know.
+    #[inline]
+    pub(super) fn longest_match(&self, text: &[u8]) -> Option<Match> {
+        let (mut state, mut found) = (START, Match::default());
+        for &byte in text {
+            state = self.next[state as usize][byte as usize];
+            if state <= UNKNOWN {
+                return (state == DEAD).then_some(found);
+            }
+            found.read += 1;
+            let pattern = self.patterns[state as usize];
+            if pattern != NO_PATTERN {
+                (found.length, found.pattern) = (found.read, pattern as usize);
+            }
+        }
+        Some(found)
+    }
+}
+
+/// `None` for a byte is the end of the input. Fails once the cache is cleared, which renumbers its states.
+fn step(dfa: &DFA, cache: &mut Cache, state: LazyStateID, byte: Option<u8>) -> Option<LazyStateID> {
+    let next = match byte {
+        Some(byte) => dfa.next_state(cache, state, byte),
+        None => dfa.next_eoi_state(cache, state),
+    };
+    next.ok().filter(|_| cache.clear_count() == 0)
+}
+
+/// Whether a state is there only to report the match that ended one byte earlier.
+fn is_spent(dfa: &DFA, cache: &mut Cache, state: LazyStateID) -> Option<bool> {
+    for unit in dfa.byte_classes().representatives(..) {
+        if !step(dfa, cache, state, unit.as_u8())?.is_dead() {
+            return Some(false);
+        }
+    }
+    Some(true)
+}
