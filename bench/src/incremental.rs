@@ -69,6 +69,6 @@ pub fn run(data: &Path) {
 
     let eager = eager(&loaded);
     assert_eq!(counts(&eager, &corpus), expected);
-    let times = paired(21, [&mut || seconds(|| counts(&warm, &corpus)), &mut || seconds(|| counts(&eager, &corpus))]);
+    let times = paired(41, [&mut || seconds(|| counts(&warm, &corpus)), &mut || seconds(|| counts(&eager, &corpus))]);
     row("`short.txt` again: warm lazy / eager table", times, duration, "at most 1.05");
 }

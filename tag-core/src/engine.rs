@@ -25,6 +25,8 @@ pub(crate) struct Settings {
     pub(crate) unification: Unification,
     pub(crate) lookahead: bool,
     pub(crate) deterministic: bool,
+    /// Whether to ignore the items that the sentence's words rule out.
+    pub(crate) filters: bool,
     pub(crate) guess_unknown: bool,
     pub(crate) budget: usize,
 }
@@ -35,6 +37,7 @@ impl Default for Settings {
             unification: Unification::On,
             lookahead: true,
             deterministic: true,
+            filters: true,
             guess_unknown: false,
             budget: 256 << 20,
         }
@@ -228,7 +231,11 @@ impl Engine {
     ) -> Result<(), Stop> {
         let Scratch { lookup, programs, selected, .. } = scratch;
         meter.held = sentence.heap_bytes();
-        lookup.select(&self.vocabulary(), programs, &sentence.types, selected, meter)
+        lookup.select(&self.vocabulary(), programs, sentence, selected, meter)?;
+        if !self.settings.filters {
+            selected.make_all_live(&self.vocabulary());
+        }
+        Ok(())
     }
 
     /// Lends the driver to `work`, set up for what [`select`](Self::select) has found.

@@ -98,18 +98,15 @@ pub fn set_deterministic(parser: &mut Parser, on: bool) {
     parser.configure(|settings| settings.deterministic = on);
 }
 
+/// Turns the filter by the sentence's words off or on, to show that it changes no result.
+pub fn set_filters(parser: &mut Parser, on: bool) {
+    parser.configure(|settings| settings.filters = on);
+}
+
 /// The same parser with no states, as a lazy generator without incremental updates would be after an edit.
 pub fn with_empty_table(parser: &Parser) -> Parser {
     let mut copy = parser.clone();
-    let engine = &parser.engine;
-    let fresh = crate::engine::Engine::new(
-        engine.store.clone(),
-        engine.layout.clone(),
-        Default::default(),
-        Default::default(),
-        engine.settings,
-    );
-    copy.engine = fresh.into();
+    copy.engine = parser.engine.with(parser.engine.settings, Default::default()).into();
     copy
 }
 

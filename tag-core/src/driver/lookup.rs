@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::liveness::{Liveness, NO_DEADLINE};
 use super::{Key, Programs, TerminalSet};
 use crate::features::{Heap, Lexical};
 use crate::grammar::declaration::EMPTY_WORD;
 use crate::grammar::{Name, Record, StoredEntry, Word};
-use crate::input::{TokenType, TypeId, Vocabulary};
+use crate::input::{Sentence, TypeId, Vocabulary};
 use crate::limits::{Meter, Stop};
-use crate::store::{Bits, Interner, NONE, grown};
-use crate::table::{Analysis, Kind, Lookahead, Rules, Symbol};
+use crate::store::{Interner, NONE, grown};
+use crate::table::{Analysis, Lookahead, Rules, Symbol};
 
 impl TerminalSet {
     pub(super) const END: Self = Self(0);
@@ -65,9 +66,7 @@ pub(crate) struct Selected {
     pub(super) sets: Vec<TerminalSet>,
     /// The lexical classes that the empty word fills here.
     pub(super) empty_terminals: Vec<Symbol>,
-    /// The trees whose terminals are all in the sentence, and their items.
-    pub(super) live_trees: Bits,
-    pub(super) live_items: Bits,
+    pub(super) live: Liveness,
     /// An unanchored tree has the one use `Key::NONE`.
     pub(super) uses: Vec<(Name, Key)>,
     pub(super) fillings: FxHashSet<(TypeId, Symbol, Key)>,
@@ -79,33 +78,7 @@ pub(crate) struct Selected {
 impl Selected {
     /// Lifts the filter, which hides where a sentence goes wrong.
     pub(crate) fn make_all_live(&mut self, vocabulary: &Vocabulary) {
-        let rules = vocabulary.rules;
-        self.live_items = rules
-            .symbols_in_use(Kind::Subtree)
-            .flat_map(|subtree| rules.items_of(subtree))
-            .map(|item| item.0)
-            .collect();
-        self.live_trees = vocabulary.store.trees().map(|tree| tree.name.0).collect();
-    }
-
-    fn mark_live(&mut self, rules: &Rules, present: &Bits) {
-        self.live_trees.clear();
-        self.live_items.clear();
-        self.uses.retain(|&(tree, _)| {
-            rules.fixed_terminals(tree).iter().all(|terminal| present.contains(terminal.0))
-        });
-        let mut pending = vec![rules.goal];
-        pending.extend(
-            self.uses.iter().filter(|(tree, _)| self.live_trees.insert(tree.0)).map(|&(t, _)| rules.root(t)),
-        );
-        while let Some(subtree) = pending.pop() {
-            if !self.live_items.contains(rules.symbol(subtree).first.0) {
-                self.live_items.extend(rules.items_of(subtree).map(|item| item.0));
-                pending.extend(
-                    rules.children(subtree).filter(|&child| rules.symbol(child).kind == Kind::Subtree),
-                );
-            }
-        }
+        self.live.mark_all(vocabulary.rules, vocabulary.store.trees().map(|tree| tree.name));
     }
 }
 
@@ -303,7 +276,7 @@ impl Lookup {
         &mut self,
         vocabulary: &Vocabulary,
         programs: &mut Programs,
-        types: &[TokenType],
+        Sentence { types, tokens, .. }: &Sentence,
         selected: &mut Selected,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
@@ -345,7 +318,9 @@ impl Lookup {
             let own = classes[classes.partition_point(|other| other.0 < id)..].iter();
             own.take_while(move |other| other.0 == id).map(|other| other.1)
         };
-        let (mut present, mut terminals) = (Bits::with_capacity(rules.symbols.len()), Vec::new());
+        let (mut deadlines, mut terminals) = (vec![0; types.len()], Vec::new());
+        tokens.iter().zip(1..).for_each(|(token, deadline)| deadlines[token.index()] = deadline);
+        selected.live.begin(rules);
         selected.sets.clear();
         for (id, kind) in (0..).map(TypeId).zip(types) {
             let fixed = [
@@ -355,14 +330,24 @@ impl Lookup {
             terminals.clear();
             terminals.extend(classes_of(id).chain(fixed.into_iter().flatten()).map(|terminal| terminal.0));
             terminals.dedup();
-            present.extend(terminals.iter().copied());
+            terminals
+                .iter()
+                .for_each(|&terminal| selected.live.note_terminal(Symbol(terminal), deadlines[id.index()]));
             selected.sets.push(self.terminal_set(rules, Some(&terminals)));
         }
         selected.empty_terminals.clear();
         selected.empty_terminals.extend(classes_of(TypeId::NONE));
         selected.empty_terminals.dedup();
         selected.uses.extend(rules.unanchored_trees.iter().map(|&tree| (tree, Key::NONE)));
-        selected.mark_live(rules, &present);
+        selected.empty_terminals.iter().for_each(|&class| selected.live.note_terminal(class, NO_DEADLINE));
+        let occur = |tree: Name| {
+            let classes = layout.classes(tree).iter().map(|&class| Symbol(class));
+            classes
+                .chain(rules.fixed_terminals(tree).iter().copied())
+                .all(|terminal| selected.live.occurs(terminal))
+        };
+        selected.uses.retain(|&(tree, _)| occur(tree));
+        selected.live.mark(rules, selected.uses.iter().map(|tree_use| tree_use.0));
         selected.fillings.clear();
         if selected.needs_refining {
             selected.fillings.extend(&classes);

@@ -7,6 +7,7 @@
 mod actions;
 mod chart;
 mod handover;
+mod liveness;
 mod lookup;
 mod memo;
 mod probe;

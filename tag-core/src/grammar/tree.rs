@@ -95,11 +95,17 @@ impl<'a> Tree<'a> {
     }
 
     pub(crate) fn anchors(self) -> impl Iterator<Item = u32> + 'a {
-        self.nodes().filter(|(_, node)| node.kind == NodeKind::Anchor).map(|(index, _)| index)
+        self.of_kind(NodeKind::Anchor)
+    }
+
+    #[inline]
+    fn of_kind(self, kind: NodeKind) -> impl Iterator<Item = u32> + 'a {
+        let nodes = self.row[HEADER..].as_chunks::<5>().0;
+        (0..nodes.len() as u32).filter(move |&index| nodes[index as usize][0] % OBLIGATORY == kind as u32)
     }
 
     pub(crate) fn foot(self) -> Option<u32> {
-        self.nodes().find(|(_, node)| node.kind == NodeKind::Foot).map(|(index, _)| index)
+        self.of_kind(NodeKind::Foot).next()
     }
 
     pub(crate) fn node_named(self, name: Name) -> Option<u32> {

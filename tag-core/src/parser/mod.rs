@@ -43,7 +43,10 @@ impl Parser {
         GrammarError::check(faults)?;
         let (mut store, mut layout) = (Arc::unwrap_or_clone(grammar.0), Layout::default());
         layout.update(&mut store, None);
-        Ok(Self::assemble(store, layout, States::default()))
+        let parser = Self::assemble(store, layout, States::default());
+        // Loading takes far longer than this, which the first parse would notice.
+        parser.engine.analysis();
+        Ok(parser)
     }
 
     pub(crate) fn assemble(store: Store, layout: Layout, states: States) -> Self {

@@ -1,7 +1,7 @@
 //! SLR(1) lookahead, computed for one token at a time and kept outside the states.
 
 use super::{Item, Kind, Rules, Symbol};
-use crate::store::{Bits, Groups};
+use crate::store::{Bits, Groups, NONE, has_bit, ones, set_bit, words_for};
 
 /// What may happen in front of one token.
 #[derive(Debug, Default)]
@@ -28,49 +28,73 @@ impl Analysis {
         let occurrences = Groups::new(&pairs);
 
         // An item is `empty` if all that is after its dot can be.
-        let (mut nullable, mut empty) = (Bits::with_capacity(rules.symbols.len()), Bits::default());
-        let mut symbols = rules.nullable_classes.clone();
-        let mut items: Vec<Item> =
-            rules.symbols_in_use(Kind::Subtree).map(|s| rules.symbol(s).last).collect();
+        let (mut nullable, mut empty) =
+            (Frontier::new(rules.symbols.len()), Frontier::new(rules.items.len()));
+        // Only those whose occurrences have been visited count, so that each step is taken from one side or the other.
+        let mut visited = Bits::with_capacity(rules.symbols.len());
+        rules.nullable_classes.iter().for_each(|class| nullable.add(class.0));
+        rules.symbols_in_use(Kind::Subtree).for_each(|subtree| empty.add(rules.symbol(subtree).last.0));
         loop {
-            if let Some(item) = items.pop() {
-                if empty.insert(item.0) {
-                    step_left(rules, &nullable, item, &mut items, &mut symbols);
-                }
-            } else if let Some(symbol) = symbols.pop() {
-                if nullable.insert(symbol.0) {
-                    items.extend(
-                        occurrences.get(symbol.0).iter().filter(|&&i| empty.contains(rules.item(i).next.0)),
-                    );
-                    step_up(rules, symbol, &mut symbols);
-                }
-            } else {
-                return Self { occurrences, nullable };
+            while let Some(item) = empty.next() {
+                step_left(rules, &visited, Item(item), &mut empty, &mut nullable);
             }
+            let Some(symbol) = nullable.next() else { return Self { occurrences, nullable: visited } };
+            visited.insert(symbol);
+            for &item in occurrences.get(symbol) {
+                if has_bit(&empty.members, rules.item(item).next.0) {
+                    empty.add(item.0);
+                }
+            }
+            step_up(rules, Symbol(symbol), &mut nullable);
         }
+    }
+}
+
+/// A set that is being explored: each member comes out of `next` once.
+struct Frontier {
+    members: Vec<u32>,
+    pending: Vec<u32>,
+}
+
+impl Frontier {
+    fn new(universe: usize) -> Self {
+        Self { members: vec![0; words_for(universe)], pending: Vec::with_capacity(universe) }
+    }
+
+    /// `NONE` is no member.
+    #[inline(always)]
+    fn add(&mut self, member: u32) {
+        if member != NONE && set_bit(&mut self.members, member) {
+            self.pending.push(member);
+        }
+    }
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<u32> {
+        self.pending.pop()
     }
 }
 
 /// Carries a property of what is after the dot over an empty child, or up to the whole subtree.
 #[inline(always)]
-fn step_left(rules: &Rules, nullable: &Bits, item: Item, items: &mut Vec<Item>, symbols: &mut Vec<Symbol>) {
+fn step_left(rules: &Rules, nullable: &Bits, item: Item, items: &mut Frontier, symbols: &mut Frontier) {
     let info = rules.item(item);
     if info.before == Symbol::NONE {
         let subtree = rules.symbol(info.subtree);
-        symbols.extend((!subtree.obligatory).then_some(info.subtree));
-        symbols.extend(subtree.foot.present());
+        symbols.add(if subtree.obligatory { NONE } else { info.subtree.0 });
+        symbols.add(subtree.foot.0);
     } else if nullable.contains(info.before.0) {
-        items.push(info.previous);
+        items.add(info.previous.0);
     }
 }
 
 /// Carries a property of a root to its list, and of `Aux(label)` to the sites of that label.
 #[inline(always)]
-fn step_up(rules: &Rules, symbol: Symbol, symbols: &mut Vec<Symbol>) {
+fn step_up(rules: &Rules, symbol: Symbol, symbols: &mut Frontier) {
     let info = rules.symbol(symbol);
-    symbols.extend(info.list.present());
+    symbols.add(info.list.0);
     if info.kind == Kind::Auxiliaries {
-        symbols.extend(rules.list(info.foot));
+        rules.list(info.foot).iter().for_each(|site| symbols.add(site.0));
     }
 }
 
@@ -85,52 +109,43 @@ impl Lookahead {
 
     /// For a token that is any of `terminals`; `None` is the end of the input.
     pub(crate) fn new(rules: &Rules, analysis: &Analysis, terminals: Option<&[Symbol]>) -> Self {
-        let (mut viable, mut begins) =
-            (Bits::with_capacity(rules.items.len()), Bits::with_capacity(rules.symbols.len()));
-        let (mut symbols, mut items) = (terminals.unwrap_or_default().to_vec(), Vec::new());
-        loop {
-            if let Some(item) = items.pop() {
-                let item: Item = item;
-                if viable.insert(item.0) {
-                    step_left(rules, &analysis.nullable, item, &mut items, &mut symbols);
-                }
-            } else if let Some(symbol) = symbols.pop() {
-                if begins.insert(symbol.0) {
-                    items.extend(analysis.occurrences.get(symbol.0));
-                    step_up(rules, symbol, &mut symbols);
-                }
-            } else {
-                break;
+        let (mut viable, mut begins) = (Frontier::new(rules.items.len()), Frontier::new(rules.symbols.len()));
+        terminals.into_iter().flatten().for_each(|terminal| begins.add(terminal.0));
+        while let Some(symbol) = begins.next().map(Symbol) {
+            analysis.occurrences.get(symbol.0).iter().for_each(|item| viable.add(item.0));
+            step_up(rules, symbol, &mut begins);
+            while let Some(item) = viable.next() {
+                step_left(rules, &analysis.nullable, Item(item), &mut viable, &mut begins);
             }
         }
 
-        let mut follows = Bits::with_capacity(rules.symbols.len());
-        viable.iter().for_each(|item| symbols.extend(rules.item(Item(item)).before.present()));
-        items.extend(terminals.is_none().then(|| rules.symbol(rules.goal).last));
+        let mut follows = Frontier::new(rules.symbols.len());
+        ones(&viable.members).for_each(|item| follows.add(rules.item(Item(item)).before.0));
+        if terminals.is_none() {
+            viable.add(rules.symbol(rules.goal).last.0);
+        }
         loop {
-            if let Some(item) = items.pop() {
-                let info = rules.item(item);
-                if viable.insert(item.0) && info.before != Symbol::NONE {
-                    symbols.push(info.before);
-                    items.extend(analysis.nullable.contains(info.before.0).then_some(info.previous));
+            while let Some(item) = viable.next() {
+                let info = rules.item(Item(item));
+                follows.add(info.before.0);
+                if analysis.nullable.contains(info.before.0) {
+                    viable.add(info.previous.0);
                 }
-            } else if let Some(symbol) = symbols.pop() {
-                if follows.insert(symbol.0) {
-                    let info = rules.symbol(symbol);
-                    match info.kind {
-                        Kind::Subtree => {
-                            items.extend((!info.obligatory).then_some(info.last));
-                            symbols.extend(info.auxiliaries.present());
-                        }
-                        Kind::Foot => {
-                            items.extend(rules.list(symbol).iter().map(|&site| rules.symbol(site).last))
-                        }
-                        _ => symbols.extend(rules.list(symbol)),
-                    }
+            }
+            let Some(symbol) = follows.next().map(Symbol) else { break };
+            let info = rules.symbol(symbol);
+            match info.kind {
+                Kind::Subtree if info.obligatory => follows.add(info.auxiliaries.0),
+                Kind::Subtree => {
+                    follows.add(info.auxiliaries.0);
+                    viable.add(info.last.0);
                 }
-            } else {
-                return Self { viable, follows };
+                Kind::Foot => {
+                    rules.list(symbol).iter().for_each(|&site| viable.add(rules.symbol(site).last.0))
+                }
+                _ => rules.list(symbol).iter().for_each(|root| follows.add(root.0)),
             }
         }
+        Self { viable: viable.members.into(), follows: follows.members.into() }
     }
 }

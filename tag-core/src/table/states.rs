@@ -164,7 +164,11 @@ impl States {
     }
 
     pub(crate) fn all(&self) -> impl Iterator<Item = StateId> {
-        let ids = (0..self.lock().len()).map(StateId);
+        self.all_below(self.lock().len())
+    }
+
+    fn all_below(&self, end: u32) -> impl Iterator<Item = StateId> {
+        let ids = (0..end).map(StateId);
         ids.filter(|&state| {
             !self.is_dynamic(state) || self.existing_slot(state).is_some_and(|s| s.kernel.get().is_some())
         })
@@ -203,17 +207,13 @@ impl States {
         mut reopen: impl FnMut(StateId, Closed) -> bool,
     ) -> Self {
         // Closures that other threads finish from here on may point past this snapshot of the kernels.
-        let (mut kernels, closed_before) = {
-            let closed: Bits =
-                self.all().filter(|&state| self.if_closed(state).is_some()).map(|s| s.0).collect();
-            (self.lock().clone(), closed)
-        };
-        let all: Vec<StateId> = self.all().filter(|state| state.0 < kernels.len()).collect();
-        let is_kept = |state: StateId| {
-            !self.is_dynamic(state)
-                || (kernels.get(state.0) == self.kernel(state) && keep.is_none_or(|keep| keep(state)))
-        };
-        let kept: Bits = all.iter().filter(|&&state| is_kept(state)).map(|state| state.0).collect();
+        let (locked, mut kept, mut closed_before) = (self.lock(), Bits::default(), Bits::default());
+        for state in self.all_below(locked.len()) {
+            kept.extend(keep.is_none_or(|keep| !self.is_dynamic(state) || keep(state)).then_some(state.0));
+            closed_before.extend(self.if_closed(state).map(|_| state.0));
+        }
+        let mut kernels = locked.clone();
+        drop(locked);
         if keep.is_some() {
             kernels.sweep(|state| kept.contains(state));
         }

@@ -1,7 +1,7 @@
 //! The parser against the naive enumeration, and every fast path against the general one.
 
 use fastrand::Rng;
-use tag_core::internal::set_deterministic;
+use tag_core::internal::{set_deterministic, set_filters};
 use tag_core::{Expected, Parser};
 use tag_tests::random::{Grammar, sentence};
 use tag_tests::{count, naive, parser, results};
@@ -75,6 +75,7 @@ fn every_path_gives_the_general_drivers_result() {
         sentences.extend((0..8).map(|_| sentence(&mut rng, 9)));
         let (mut general, variants) = (parser(&text), variants(&text));
         general.set_lookahead(false);
+        set_filters(&mut general, false);
         set_deterministic(&mut general, false);
         for sentence in sentences {
             let expected = results(&general, &sentence);
