@@ -75,7 +75,10 @@ fn json_from_pest(pair: Pair<Rule>) -> Value {
         Rule::array => Value::Array(pair.into_inner().map(json_from_pest).collect()),
         Rule::object => {
             let mut parts = pair.into_inner();
-            Value::Object(std::iter::from_fn(|| Some((parts.next()?.as_str(), json_from_pest(parts.next()?)))).collect())
+            Value::Object(
+                std::iter::from_fn(|| Some((parts.next()?.as_str(), json_from_pest(parts.next()?))))
+                    .collect(),
+            )
         }
         Rule::string => Value::String(pair.as_str()),
         Rule::number => Value::Number(pair.as_str().parse().unwrap()),
@@ -90,7 +93,10 @@ fn json_text(bytes: usize) -> String {
         let name: String = (0..rng.usize(4..24)).map(|_| rng.lowercase()).collect();
         let scores: Vec<String> = (0..rng.usize(..6)).map(|_| rng.u32(..1000).to_string()).collect();
         let (id, x, active) = (rng.u32(..), rng.f32() * 100.0, rng.bool());
-        text += &format!("\n  {{\"id\": {id}, \"name\": \"{name}\", \"active\": {active}, \"scores\": [{}], \"place\": {{\"x\": {x}, \"note\": null}}}},", scores.join(", "));
+        text += &format!(
+            "\n  {{\"id\": {id}, \"name\": \"{name}\", \"active\": {active}, \"scores\": [{}], \"place\": {{\"x\": {x}, \"note\": null}}}},",
+            scores.join(", ")
+        );
     }
     text + "null]"
 }
@@ -117,21 +123,29 @@ fn report(work: &str, [own, lalrpop, pest]: [f64; 3]) {
 
 pub fn run() {
     let (text, own, lalrpop) = (json_text(5_000_000), example_json::json::parser(), json::JsonParser::new());
-    let best = |parser: &tag_core::Parser, text: &str| parser.parse(text).unwrap().derivations().next().unwrap();
+    let best =
+        |parser: &tag_core::Parser, text: &str| parser.parse(text).unwrap().derivations().next().unwrap();
     let pest = || json_from_pest(Pest::parse(Rule::json, &text).unwrap().next().unwrap());
-    assert!(example_json::value(&best(&own, &text)) == lalrpop.parse(&text).unwrap() && pest() == lalrpop.parse(&text).unwrap());
+    assert!(
+        example_json::value(&best(&own, &text)) == lalrpop.parse(&text).unwrap()
+            && pest() == lalrpop.parse(&text).unwrap()
+    );
     let mut tagc = || {
         let mut derivation = None;
         let parsing = seconds(|| derivation = Some(best(&own, &text)));
         parsing + seconds(|| derivation.as_ref().map(example_json::value))
     };
-    report("JSON, 5 MB", paired(11, [&mut tagc, &mut || seconds(|| lalrpop.parse(&text)), &mut || seconds(pest)]));
+    report(
+        "JSON, 5 MB",
+        paired(11, [&mut tagc, &mut || seconds(|| lalrpop.parse(&text)), &mut || seconds(pest)]),
+    );
 
     let (mut text, own, lalrpop) = (String::new(), sums::parser(), arithmetic::SumParser::new());
     arithmetic_text(&mut Rng::with_seed(1), 6, &mut text);
     let pest = || Expression::from_pest(Pest::parse(Rule::arithmetic, &text).unwrap().next().unwrap());
     let tagc = || Expression::from_tag(&best(&own, &text));
     assert!(tagc() == lalrpop.parse(&text).unwrap() && tagc() == pest());
-    let times = paired(11, [&mut || seconds(tagc), &mut || seconds(|| lalrpop.parse(&text)), &mut || seconds(pest)]);
+    let times =
+        paired(11, [&mut || seconds(tagc), &mut || seconds(|| lalrpop.parse(&text)), &mut || seconds(pest)]);
     report(&format!("Arithmetic, {:.0} MB", text.len() as f64 / 1e6), times);
 }

@@ -17,16 +17,27 @@ fn eager(parser: &Parser) -> Parser {
 /// A copy of every 30th tree with one more word under its root, in the original's families.
 fn new_trees(grammar: &Grammar) -> Vec<Grammar> {
     let declarations: Vec<Declaration> = structure(grammar).collect();
-    let trees = declarations.iter().filter_map(|own| if let Declaration::Tree(tree) = own { Some(tree) } else { None });
+    let trees = declarations
+        .iter()
+        .filter_map(|own| if let Declaration::Tree(tree) = own { Some(tree) } else { None });
     let edit = |original: &tag_core::internal::TreeDeclaration| {
         let (mut loader, mut tree) = (Loader::default(), original.clone());
         tree.name += "_new";
         tree.nodes[0].children += 1;
         tree.nodes[0].kind = tag_core::internal::NodeKind::Inner;
-        tree.nodes.push(tag_core::internal::NodeDeclaration { kind: tag_core::internal::NodeKind::Literal, label: "indeed".into(), ..Default::default() });
+        tree.nodes.push(tag_core::internal::NodeDeclaration {
+            kind: tag_core::internal::NodeKind::Literal,
+            label: "indeed".into(),
+            ..Default::default()
+        });
         for declaration in &declarations {
-            if let Declaration::Family { name, trees } = declaration && trees.contains(&original.name) {
-                loader.declare(&Declaration::Family { name: name.clone(), trees: [trees.as_slice(), &[tree.name.clone()]].concat() });
+            if let Declaration::Family { name, trees } = declaration
+                && trees.contains(&original.name)
+            {
+                loader.declare(&Declaration::Family {
+                    name: name.clone(),
+                    trees: [trees.as_slice(), &[tree.name.clone()]].concat(),
+                });
             }
         }
         loader.declare(&Declaration::Tree(tree));
@@ -45,7 +56,10 @@ pub fn run(data: &Path) {
     let samples = || corpus.iter().step_by(5).map(std::slice::from_ref);
     let first = samples().map(|sentence| {
         let (mut on_eager, mut on_lazy) = (Vec::new(), Vec::new());
-        let times = [seconds(|| on_eager = counts(&eager(&loaded), sentence)), seconds(|| on_lazy = counts(&with_empty_table(&loaded), sentence))];
+        let times = [
+            seconds(|| on_eager = counts(&eager(&loaded), sentence)),
+            seconds(|| on_lazy = counts(&with_empty_table(&loaded), sentence)),
+        ];
         assert_eq!(on_eager, on_lazy);
         times
     });
@@ -65,10 +79,16 @@ pub fn run(data: &Path) {
     });
     let [rebuilt, discarded, incremental] = medians(edits);
     row("An edit and a parse: eager rebuild / incremental", [rebuilt, incremental], duration, "at least 10");
-    row("An edit and a parse: discarding the lazy table / incremental", [discarded, incremental], duration, "");
+    row(
+        "An edit and a parse: discarding the lazy table / incremental",
+        [discarded, incremental],
+        duration,
+        "",
+    );
 
     let eager = eager(&loaded);
     assert_eq!(counts(&eager, &corpus), expected);
-    let times = paired(41, [&mut || seconds(|| counts(&warm, &corpus)), &mut || seconds(|| counts(&eager, &corpus))]);
+    let times =
+        paired(41, [&mut || seconds(|| counts(&warm, &corpus)), &mut || seconds(|| counts(&eager, &corpus))]);
     row("`short.txt` again: warm lazy / eager table", times, duration, "at most 1.05");
 }

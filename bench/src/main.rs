@@ -10,7 +10,8 @@ mod xtag;
 
 use std::path::{Path, PathBuf};
 
-const USAGE: &str = "usage: tag-bench [--data FOLDER] [--plot FILE.svg] [deterministic|scaling|alto|xtag|incremental]...
+const USAGE: &str =
+    "usage: tag-bench [--data FOLDER] [--plot FILE.svg] [deterministic|scaling|alto|xtag|incremental]...
 FOLDER holds xtag-english/, tulipac/ and sentences/; the parts that need it are skipped without it.";
 
 fn main() {
@@ -33,7 +34,9 @@ fn main() {
         is_wanted(part).then(run);
     }
     let Some(data) = data else { return eprintln!("{USAGE}") };
-    for (part, run) in [("alto", alto::run as fn(&Path)), ("xtag", xtag::run), ("incremental", incremental::run)] {
+    for (part, run) in
+        [("alto", alto::run as fn(&Path)), ("xtag", xtag::run), ("incremental", incremental::run)]
+    {
         is_wanted(part).then(|| run(&data));
     }
     if let Some(file) = plot {

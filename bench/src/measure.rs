@@ -26,7 +26,11 @@ pub fn paired<const N: usize>(rounds: usize, mut sides: [&mut dyn FnMut() -> f64
 }
 
 pub fn duration(seconds: f64) -> String {
-    let (value, unit) = [(1.0, "s"), (1e3, "ms"), (1e6, "µs")].into_iter().map(|(scale, unit)| (seconds * scale, unit)).find(|own| own.0 >= 1.0).unwrap_or((seconds * 1e9, "ns"));
+    let (value, unit) = [(1.0, "s"), (1e3, "ms"), (1e6, "µs")]
+        .into_iter()
+        .map(|(scale, unit)| (seconds * scale, unit))
+        .find(|own| own.0 >= 1.0)
+        .unwrap_or((seconds * 1e9, "ns"));
     format!("{value:.*} {unit}", usize::from(value < 100.0))
 }
 
@@ -37,7 +41,12 @@ pub fn megabytes(bytes: f64) -> String {
 /// A row whose ratio is the first figure over the second.
 pub fn row(work: &str, figures: [f64; 2], unit: fn(f64) -> String, target: &str) {
     let ratio = figures[0] / figures[1];
-    println!("| {work} | {} / {} | {ratio:.*} | {target} |", unit(figures[0]), unit(figures[1]), if ratio < 100.0 { 2 } else { 0 });
+    println!(
+        "| {work} | {} / {} | {ratio:.*} | {target} |",
+        unit(figures[0]),
+        unit(figures[1]),
+        if ratio < 100.0 { 2 } else { 0 }
+    );
 }
 
 /// Counts only while asked to, so that it does not slow the timings.

@@ -11,14 +11,26 @@ pub fn draw(series: &[Vec<(usize, f64)>; 2]) -> String {
 <text x="330" y="375" text-anchor="middle">tokens</text>
 "#
     .to_owned();
-    for (seconds, label) in [(1.0, "1 s"), (0.1, "100 ms"), (0.01, "10 ms"), (1e-3, "1 ms"), (1e-4, "100 µs"), (1e-5, "10 µs")] {
-        svg += &format!("<path d=\"M70 {0:.0}H600\" stroke=\"#ddd\"/><text x=\"62\" y=\"{0:.0}\" dy=\"4\" text-anchor=\"end\">{label}</text>\n", y(seconds));
+    for (seconds, label) in
+        [(1.0, "1 s"), (0.1, "100 ms"), (0.01, "10 ms"), (1e-3, "1 ms"), (1e-4, "100 µs"), (1e-5, "10 µs")]
+    {
+        svg += &format!(
+            "<path d=\"M70 {0:.0}H600\" stroke=\"#ddd\"/><text x=\"62\" y=\"{0:.0}\" dy=\"4\" text-anchor=\"end\">{label}</text>\n",
+            y(seconds)
+        );
     }
-    svg.extend((0..=35).step_by(5).map(|tokens| format!("<text x=\"{}\" y=\"355\" text-anchor=\"middle\">{tokens}</text>\n", x(tokens))));
+    svg.extend((0..=35).step_by(5).map(|tokens| {
+        format!("<text x=\"{}\" y=\"355\" text-anchor=\"middle\">{tokens}</text>\n", x(tokens))
+    }));
     for (index, (points, (name, color))) in series.iter().zip(SERIES).enumerate() {
-        svg += &format!("<g fill=\"{color}\"><text x=\"470\" y=\"{}\">● {name}</text><g opacity=\"0.55\">\n", 315 - index * 18);
+        svg += &format!(
+            "<g fill=\"{color}\"><text x=\"470\" y=\"{}\">● {name}</text><g opacity=\"0.55\">\n",
+            315 - index * 18
+        );
         let shift = index as f64 * 5.0 - 2.5;
-        svg.extend(points.iter().map(|&(tokens, time)| format!("<circle cx=\"{:.0}\" cy=\"{:.0}\" r=\"2.5\"/>", x(tokens) + shift, y(time))));
+        svg.extend(points.iter().map(|&(tokens, time)| {
+            format!("<circle cx=\"{:.0}\" cy=\"{:.0}\" r=\"2.5\"/>", x(tokens) + shift, y(time))
+        }));
         svg += "\n</g></g>\n";
     }
     svg + "</svg>\n"

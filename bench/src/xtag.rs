@@ -25,7 +25,10 @@ pub fn counts(parser: &Parser, sentences: &[String]) -> Vec<Option<Count>> {
 fn read_and_split(files: &[PathBuf]) -> usize {
     let fields = |file: &PathBuf| {
         let text = String::from_utf8_lossy(&std::fs::read(file).unwrap()).into_owned();
-        let lines: Vec<Vec<&str>> = text.lines().map(|line| line.split([' ', '\t', '<', '>', '#']).filter(|field| !field.is_empty()).collect()).collect();
+        let lines: Vec<Vec<&str>> = text
+            .lines()
+            .map(|line| line.split([' ', '\t', '<', '>', '#']).filter(|field| !field.is_empty()).collect())
+            .collect();
         lines.iter().map(Vec::len).sum::<usize>()
     };
     files.iter().filter(|file| file.is_file()).map(fields).sum()
@@ -33,7 +36,8 @@ fn read_and_split(files: &[PathBuf]) -> usize {
 
 pub fn run(data: &Path) {
     let files = tag_formats::Reader::new().read(data.join("xtag-english")).unwrap().files().to_vec();
-    let times = paired(11, [&mut || seconds(|| load(data, true)), &mut || seconds(|| read_and_split(&files))]);
+    let times =
+        paired(11, [&mut || seconds(|| load(data, true)), &mut || seconds(|| read_and_split(&files))]);
     row("XTAG: loading / reading and splitting its files", times, duration, "at most 3");
 
     let (with, without) = (load(data, true), load(data, false));
@@ -45,8 +49,16 @@ pub fn run(data: &Path) {
         let (corpus, mut lr0) = (sentences(data, name), without.clone());
         lr0.set_lookahead(false);
         assert_eq!(counts(&lr0, &corpus), counts(&without, &corpus));
-        let [with, without, lr0] = paired(5, [&mut || cold(&with, &corpus), &mut || cold(&without, &corpus), &mut || cold(&lr0, &corpus)]);
-        row(&format!("XTAG `{name}`: with / without features"), [with, without], duration, if name == "short.txt" { "at most 5" } else { "" });
+        let [with, without, lr0] = paired(
+            5,
+            [&mut || cold(&with, &corpus), &mut || cold(&without, &corpus), &mut || cold(&lr0, &corpus)],
+        );
+        row(
+            &format!("XTAG `{name}`: with / without features"),
+            [with, without],
+            duration,
+            if name == "short.txt" { "at most 5" } else { "" },
+        );
         row(&format!("XTAG `{name}` without features: LR(0) / SLR(1)"), [lr0, without], duration, "");
     }
 
@@ -54,11 +66,22 @@ pub fn run(data: &Path) {
     let corpus: Vec<String> = corpus.iter().cycle().take(corpus.len() * 5).cloned().collect();
     let on_threads = |threads: usize| {
         let (parser, next) = (tag_core::internal::with_empty_table(&with), AtomicUsize::new(0));
-        let work = || std::iter::from_fn(|| corpus.get(next.fetch_add(1, Relaxed))).filter(|sentence| parser.parse(sentence).is_ok()).count();
-        std::thread::scope(|scope| (0..threads).map(|_| scope.spawn(work)).collect::<Vec<_>>().into_iter().map(|thread| thread.join().unwrap()).sum::<usize>())
+        let work = || {
+            std::iter::from_fn(|| corpus.get(next.fetch_add(1, Relaxed)))
+                .filter(|sentence| parser.parse(sentence).is_ok())
+                .count()
+        };
+        std::thread::scope(|scope| {
+            (0..threads)
+                .map(|_| scope.spawn(work))
+                .collect::<Vec<_>>()
+                .into_iter()
+                .map(|thread| thread.join().unwrap())
+                .sum::<usize>()
+        })
     };
     assert_eq!(on_threads(1), on_threads(2));
-    let times = paired(3, [&mut || seconds(|| on_threads(1)), &mut || seconds(|| on_threads(2))]);
+    let times = paired(5, [&mut || seconds(|| on_threads(1)), &mut || seconds(|| on_threads(2))]);
     row(&format!("XTAG, {} sentences: one / two threads", corpus.len()), times, duration, "at least 1.7");
 }
 
@@ -67,7 +90,9 @@ pub fn times_by_length(data: &Path) -> [Vec<(usize, f64)>; 2] {
     let corpus = [sentences(data, "short.txt"), sentences(data, "long.txt")].concat();
     [false, true].map(|features| {
         let parser = load(data, features);
-        let time = |sentence: &String| median((0..3).map(|_| seconds(|| counts(&parser, std::slice::from_ref(sentence)))).collect());
+        let time = |sentence: &String| {
+            median((0..3).map(|_| seconds(|| counts(&parser, std::slice::from_ref(sentence)))).collect())
+        };
         corpus.iter().map(|sentence| (sentence.split_whitespace().count(), time(sentence))).collect()
     })
 }

@@ -28,8 +28,8 @@ impl Limit {
     /// The value that a new parser has.
     pub const fn default_value(self) -> u64 {
         match self {
-            Self::Work => 500_000_000,
-            Self::Memory => 1 << 30,
+            Self::Work => 1_000_000_000,
+            Self::Memory => 3 << 29,
             Self::States => 200_000,
             Self::FeatureDepth => 500,
             Self::RegexSize => 10 << 20,

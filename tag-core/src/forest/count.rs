@@ -1,8 +1,11 @@
 //! The exact number of derivations.
 
+use std::borrow::Cow;
+use std::collections::hash_map::Entry;
 use std::fmt;
 
 use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, Order, Value};
 
@@ -35,7 +38,7 @@ impl Count {
         if order.cyclic {
             return Self(Size::Infinite);
         }
-        Self(Size::Finite(small_count(graph, order).map_or_else(|| large_count(graph, order), BigUint::from)))
+        Self(Size::Finite(finite_count(graph, order)))
     }
 }
 
@@ -60,41 +63,50 @@ impl fmt::Display for Count {
     }
 }
 
-/// `None` on overflow.
-fn small_count(graph: &Graph, order: &Order) -> Option<u128> {
-    let (mut counts, mut last) = (vec![0u128; graph.nodes.len()], 1);
+/// In place of a count that needs more bits.
+const LARGE: u128 = u128::MAX;
+
+fn finite_count(graph: &Graph, order: &Order) -> BigUint {
+    let (mut counts, mut large_nodes, mut last) = (vec![0u128; graph.nodes.len()], Vec::new(), 1);
     for node in order.nodes.iter().map(|&node| node as usize) {
-        last = graph.edges_of(node).try_fold(0u128, |sum, edge| {
+        last = graph.edges_of(node).fold(0u128, |sum, edge| {
             let [left, right] =
                 graph.children(node, edge).map(|child| child.as_node().map_or(1, |c| counts[c]));
-            sum.checked_add(left.checked_mul(right)?)
-        })?;
+            sum.saturating_add(left.saturating_mul(right))
+        });
         counts[node] = last;
+        large_nodes.extend((last == LARGE).then_some(node));
     }
-    Some(last)
+    if last == LARGE { large_count(graph, &counts, &large_nodes) } else { last.into() }
 }
 
-fn large_count(graph: &Graph, order: &Order) -> BigUint {
-    let nodes = || order.nodes.iter().map(|&node| node as usize);
-    let children =
-        |node| graph.edges_of(node).flat_map(move |e| graph.children(node, e)).filter_map(Value::as_node);
+/// The count of the last of `nodes`, which are those whose `counts` are `LARGE`, children first.
+fn large_count(graph: &Graph, counts: &[u128], nodes: &[usize]) -> BigUint {
+    let large_children = |node| {
+        let children = graph.edges_of(node).flat_map(move |edge| graph.children(node, edge));
+        children.filter_map(Value::as_node).filter(|&child| counts[child] == LARGE)
+    };
     // A count is dropped after its last use: a long input's counts would otherwise take quadratic memory.
-    let mut uses = vec![0u32; graph.nodes.len()];
-    nodes().flat_map(children).for_each(|child| uses[child] += 1);
-    let (mut counts, one) = (vec![BigUint::ZERO; graph.nodes.len()], BigUint::from(1u8));
-    for node in nodes() {
-        let product = |edge| {
-            let [left, right] =
-                graph.children(node, edge).map(|child| child.as_node().map_or(&one, |c| &counts[c]));
-            left * right
+    let mut large: FxHashMap<usize, (u32, BigUint)> = FxHashMap::default();
+    nodes
+        .iter()
+        .flat_map(|&node| large_children(node))
+        .for_each(|child| large.entry(child).or_default().0 += 1);
+    for &node in nodes {
+        let count = |child: Value| match child.as_node() {
+            Some(child) if counts[child] == LARGE => Cow::Borrowed(&large[&child].1),
+            child => Cow::Owned(child.map_or(1, |child| counts[child]).into()),
         };
-        counts[node] = graph.edges_of(node).map(product).sum();
-        for child in children(node) {
-            uses[child] -= 1;
-            if uses[child] == 0 {
-                counts[child] = BigUint::ZERO;
+        let products = graph.edges_of(node).map(|edge| graph.children(node, edge).map(count));
+        large.entry(node).or_default().1 = products.map(|[left, right]| &*left * &*right).sum();
+        for child in large_children(node) {
+            if let Entry::Occupied(mut entry) = large.entry(child) {
+                entry.get_mut().0 -= 1;
+                if entry.get().0 == 0 {
+                    entry.remove();
+                }
             }
         }
     }
-    nodes().next_back().map_or(one, |root| std::mem::take(&mut counts[root]))
+    nodes.last().and_then(|root| large.remove(root)).unwrap_or_default().1
 }

@@ -144,32 +144,55 @@ impl Judge<'_> {
             .collect()
     }
 
+    /// An entry that suits only some forms of its lemma is normal, so a single form is reported only if none of the
+    /// lemma's entries suits it.
     fn clashing_entries(&mut self) -> Vec<Warning> {
         let (store, lexicon) = (self.store, &self.store.lexicon);
-        let (mut verdicts, mut warnings) = (FxHashMap::default(), Vec::new());
+        let (mut verdicts, mut repeats, mut warnings) =
+            (FxHashMap::default(), FxHashMap::default(), Vec::new());
         for lexeme in lexicon.lexemes() {
-            let mut words: BTreeMap<Word, Vec<Record>> = BTreeMap::new();
+            let (lemma, mut words) = (lexicon.lemma(lexeme), BTreeMap::<Word, Vec<Record>>::new());
             lexicon
                 .forms(lexeme)
                 .for_each(|(word, inflection)| words.entry(word).or_default().push(inflection));
-            for entry in lexicon.entries(lexeme) {
-                // A multi-word entry is judged once, by its own features.
-                let whole = [(lexicon.lemma(lexeme), vec![Record::NONE])].into_iter().collect();
-                for (&word, inflections) in if entry.phrase == Record::NONE { &words } else { &whole } {
-                    let key = (entry.selection, entry.usage, inflections.clone());
-                    for (target, cause) in
-                        verdicts.entry(key).or_insert_with(|| self.verdict(entry, inflections)).iter()
-                    {
-                        warnings.push(Warning {
-                            kind: WarningKind::ClashingEntry,
-                            subject: Subject::Word(store.word(lexicon.lemma(lexeme)).to_owned()),
-                            culprit: Some(store.name(*target).to_owned()),
-                            message: format!("{:?} can never anchor {cause}", store.word(word)),
-                        });
-                    }
+            let mut verdict = |entry: StoredEntry, inflections: &[Record]| {
+                // A multi-word entry is judged by its own features.
+                let inflections = if entry.phrase == Record::NONE { inflections } else { &[Record::NONE] };
+                let key = (entry.selection, entry.usage, inflections.to_vec());
+                verdicts.entry(key).or_insert_with(|| self.verdict(entry, inflections)).clone()
+            };
+            let all: Vec<Record> = words.values().flatten().copied().collect();
+            let (name, mut found) =
+                (if words.len() == 1 { *words.keys().next().unwrap_or(&lemma) } else { lemma }, Vec::new());
+            found.extend(
+                lexicon.entries(lexeme).flat_map(|entry| verdict(entry, &all)).map(|clash| (name, clash)),
+            );
+            for (&word, inflections) in words.iter().filter(|_| words.len() > 1) {
+                let clashes: Vec<_> =
+                    lexicon.entries(lexeme).map(|entry| verdict(entry, inflections)).collect();
+                if clashes.iter().all(|own| !own.is_empty()) {
+                    let fresh: Vec<_> = clashes
+                        .into_iter()
+                        .flatten()
+                        .filter(|own| found.iter().all(|other| (other.0, other.1.0) != (name, own.0)))
+                        .collect();
+                    found.extend(fresh.into_iter().map(|clash| (word, clash)));
                 }
             }
+            for (word, (target, cause)) in found {
+                let repeat: &mut usize = repeats.entry(cause.clone()).or_default();
+                *repeat += 1;
+                let warning = Warning {
+                    kind: WarningKind::ClashingEntry,
+                    subject: Subject::Word(store.word(lemma).to_owned()),
+                    culprit: Some(store.name(target).to_owned()),
+                    message: format!("{:?} can never anchor {cause}", store.word(word)),
+                };
+                warnings.push((*repeat, warning));
+            }
         }
-        warnings
+        // One of each cause first, so that a fault of hundreds of words does not hide the others.
+        warnings.sort_by_key(|(repeat, _)| *repeat);
+        warnings.into_iter().map(|(_, warning)| warning).collect()
     }
 }

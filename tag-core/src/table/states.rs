@@ -31,8 +31,8 @@ impl fmt::Display for StateId {
 
 #[derive(Debug, Default)]
 struct Slot {
-    /// A copy that can be read without the lock; static kernels need none.
-    kernel: OnceLock<Arc<[u32]>>,
+    /// For a state that this table has made: a copy that can be read without the lock.
+    kernel: OnceLock<Box<[u32]>>,
     closed: OnceLock<Arc<[u32]>>,
 }
 
@@ -45,7 +45,8 @@ const OVERHEAD: usize = size_of::<Slot>() + 48;
 #[derive(Debug, Default)]
 pub(crate) struct States {
     kernels: Mutex<Interner>,
-    static_kernels: Rows,
+    /// The kernels that the table started with: static ones, and those of the table that it was derived from.
+    inherited: Rows,
     static_closed: Rows,
     /// Static closures that an edit has outdated.
     outdated: Bits,
@@ -83,10 +84,15 @@ impl States {
     /// The sorted items of a state's kernel.
     #[inline]
     pub(crate) fn kernel(&self, state: StateId) -> &[u32] {
-        if state.0 < self.static_kernels.static_len() {
-            return self.static_kernels.static_row(state.0);
+        match self.inherited.get(state.0) {
+            [] => self.own_kernel(state).unwrap_or_default(),
+            kernel => kernel,
         }
-        self.existing_slot(state).and_then(|slot| slot.kernel.get()).map_or(&[], |kernel| kernel)
+    }
+
+    #[inline]
+    fn own_kernel(&self, state: StateId) -> Option<&[u32]> {
+        self.existing_slot(state)?.kernel.get().map(|kernel| &**kernel)
     }
 
     /// The state with this kernel, which is made if there is none.
@@ -100,15 +106,11 @@ impl States {
         let state = StateId(kernels.intern(kernel));
         let known = kernels.added() == before;
         if !known {
-            self.adopt_kernel(state, kernel.into());
+            self.count.fetch_add(1, Relaxed);
+            self.bytes.fetch_add(size_of_val(kernel) * 2 + OVERHEAD, Relaxed);
+            self.slot(state).kernel.get_or_init(|| kernel.into());
         }
         (state, known)
-    }
-
-    fn adopt_kernel(&self, state: StateId, kernel: Arc<[u32]>) {
-        self.count.fetch_add(1, Relaxed);
-        self.bytes.fetch_add(size_of_val(&*kernel) * 2 + OVERHEAD, Relaxed);
-        self.slot(state).kernel.get_or_init(|| kernel);
     }
 
     /// The closed form of a state, if it is in that form.
@@ -169,17 +171,15 @@ impl States {
 
     fn all_below(&self, end: u32) -> impl Iterator<Item = StateId> {
         let ids = (0..end).map(StateId);
-        ids.filter(|&state| {
-            !self.is_dynamic(state) || self.existing_slot(state).is_some_and(|s| s.kernel.get().is_some())
-        })
+        ids.filter(|&state| !self.inherited.get(state.0).is_empty() || self.own_kernel(state).is_some())
     }
 
     pub(super) fn is_dynamic(&self, state: StateId) -> bool {
-        state.0 >= self.static_kernels.static_len()
+        state.0 >= self.inherited.static_len()
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.static_kernels.static_len() as usize + self.added()
+        self.inherited.static_len() as usize + self.added()
     }
 
     /// How many states were made at run time.
@@ -218,22 +218,18 @@ impl States {
             kernels.sweep(|state| kept.contains(state));
         }
         let mut derived = Self {
+            inherited: kernels.rows().clone(),
+            count: kernels.added().into(),
+            bytes: (kernels.heap_bytes() + kernels.added() * size_of::<Slot>()).into(),
             kernels: Mutex::new(kernels),
-            static_kernels: self.static_kernels.clone(),
             static_closed: self.static_closed.clone(),
             outdated: self.outdated.clone(),
             closures: self.closures().into(),
             reuses: self.reuses().into(),
             ..Self::default()
         };
-        for state in kept.iter().map(StateId) {
-            let slot = self.existing_slot(state);
-            if let Some(kernel) = slot.and_then(|slot| slot.kernel.get()) {
-                derived.adopt_kernel(state, kernel.clone());
-            }
-            let Some(closed) = self.if_closed(state).filter(|_| closed_before.contains(state.0)) else {
-                continue;
-            };
+        for state in closed_before.iter().filter(|&state| kept.contains(state)).map(StateId) {
+            let (slot, Some(closed)) = (self.existing_slot(state), self.if_closed(state)) else { continue };
             let dangles = keep.is_some() && closed.transitions().any(|(_, target)| !kept.contains(target.0));
             match (slot.and_then(|slot| slot.closed.get()), reopen(state, closed) || dangles) {
                 (None, true) => drop(derived.outdated.insert(state.0)),
@@ -281,7 +277,7 @@ impl States {
 
     pub(crate) fn thaw(image: &mut ImageReader) -> Self {
         let kernels = Interner::thaw(image);
-        let (static_kernels, static_closed) = (kernels.rows().clone(), Rows::thaw(image));
-        Self { kernels: Mutex::new(kernels), static_kernels, static_closed, ..Self::default() }
+        let (inherited, static_closed) = (kernels.rows().clone(), Rows::thaw(image));
+        Self { kernels: Mutex::new(kernels), inherited, static_closed, ..Self::default() }
     }
 }

@@ -36,6 +36,9 @@ impl<T: Copy> Chains<T> {
     }
 }
 
+/// A part of speech, and whether its word is empty.
+type Anchor<'a> = (&'a str, bool);
+
 /// A lemma with a syntactic part of speech.
 struct Lexeme<'a> {
     lemma: Handle,
@@ -76,7 +79,7 @@ struct Reader<'a, 's> {
     entries: Chains<Handle>,
     /// By the text from the first part of speech on, for entries with one anchor.
     known_entries: FxHashMap<&'a str, Option<Handle>>,
-    known_phrases: FxHashMap<(Vec<(&'a str, bool)>, &'a str), Option<Handle>>,
+    known_phrases: FxHashMap<(Vec<Anchor<'a>>, &'a str), Option<Handle>>,
     warned: FxHashSet<&'a str>,
     parts_of_speech: FxHashSet<&'a str>,
 }
@@ -224,9 +227,9 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    /// The trees and templates in `tail`, for anchors with these parts of speech that are or are not empty.
+    /// The trees and templates in `tail`, for these anchors.
     /// `None` if it selects nothing.
-    fn entry(&mut self, source: &Arc<Source>, anchors: &[(&'a str, bool)], tail: &'a str) -> Option<Handle> {
+    fn entry(&mut self, source: &Arc<Source>, anchors: &[Anchor<'a>], tail: &'a str) -> Option<Handle> {
         let (mut entry, mut templates) = (Entry::default(), Vec::new());
         for (key, name) in fields(tail)
             .flat_map(|(key, value, _)| value.split_ascii_whitespace().map(move |name| (key, name)))
