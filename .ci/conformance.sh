@@ -34,7 +34,8 @@ expect 2 'is not TAG' check "$data/xmg/tulipa/test_sisadj.xml"
 expect 0 'trees' check "$data/xmg/partage/frenchtag1.xml"
 expect 0 'trees' check "$data/xmg/partage/mwes.xml" --start WYPOWIEDZENIE
 
-sed 's/ *\.$//' "$data/xtag-korean/examples.ex" >"$scratch/korean.txt"
+# A sentence ends at its full stop, which is no word there; one runs over two lines.
+tr '\n.' ' \n' <"$data/xtag-korean/examples.ex" >"$scratch/korean.txt"
 "$tagc" parse "$data/xtag-korean" --no-features --format count <"$scratch/korean.txt" >"$scratch/counts" 2>/dev/null || true
 [[ $(grep -cv '^0$' "$scratch/counts") == 14 ]]
 

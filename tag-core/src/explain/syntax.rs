@@ -93,7 +93,7 @@ fn continuations(
     length: usize,
 ) -> Result<Continuations, Stop> {
     let wordless = engine.layout.wordless_classes();
-    let mut proof_meter = case.meter_up_to(200_000 + 100 * length as u64);
+    let mut proof_meter = case.meter_up_to(200_000 + 10 * length as u64);
     driver.continuations(
         context,
         length as u32,
