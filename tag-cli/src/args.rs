@@ -316,7 +316,7 @@ pub struct ShowArgs {
     pub output: OutputArgs,
     #[command(flatten)]
     pub grammar: GrammarArgs,
-    /// A tree, else a family, else a word; <NAME> is always a family and "NAME" a word
+    /// A tree, else a family, else a word; `<NAME>` is always a family and `"NAME"` a word
     #[arg(help_heading = None::<&str>)]
     pub name: String,
 }
