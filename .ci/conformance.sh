@@ -29,7 +29,7 @@ expect 1 '"chases" (alphanx0Vnx1) needs agr.num = sing at its node NP_0 (address
 expect 0 'parses' parse "$data/xtag-english" "John's sister sings."
 expect 0 'parses' parse "$data/xtag-english" --guess-unknown "The blorp sings."
 expect 0 '"!" can never anchor' check "$data/xtag-english"
-expect 2 '45.tag:37' check "$data/tulipac/45.tag"
+expect 2 '45.tag:40' check "$data/tulipac/45.tag"
 expect 2 'is not TAG' check "$data/xmg/tulipa/test_sisadj.xml"
 expect 0 'trees' check "$data/xmg/partage/frenchtag1.xml"
 expect 0 'trees' check "$data/xmg/partage/mwes.xml" --start WYPOWIEDZENIE
