@@ -11,8 +11,8 @@
 
 mod diagnostic;
 mod language;
+mod loading;
 mod reader;
-mod session;
 mod text;
 mod xmg;
 mod xtag;

@@ -7,7 +7,7 @@ use tag_core::internal::{faults, warning_place};
 use tag_core::{Grammar, Limit, Warning};
 
 use crate::diagnostic::{Diagnostic, Error, Source};
-use crate::session::{Places, Session};
+use crate::loading::{Loading, Places};
 use crate::{language, text, xmg, xtag};
 
 /// A bound on what a [`Reader`] accepts. Change one with [`Reader::limit`].
@@ -117,20 +117,20 @@ impl Reader {
     /// # Errors
     /// With the place of each fault.
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Loaded, Error> {
-        let (path, mut session) = (path.as_ref(), Session::new(self));
+        let (path, mut loading) = (path.as_ref(), Loading::new(self));
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         match extension.as_str() {
-            "xml" if !path.is_dir() => xmg::read(&mut session, path),
-            _ if self.lemmas.is_some() || self.morphs.is_some() => session.abandon(
+            "xml" if !path.is_dir() => xmg::read(&mut loading, path),
+            _ if self.lemmas.is_some() || self.morphs.is_some() => loading.abandon(
                 None,
                 format!("lemma and morph files are for XMG grammars, and {} is none", path.display()),
                 "an XMG grammar's name ends in `.xml`",
             ),
-            "gram" => xtag::read(&mut session, path),
-            _ if path.is_dir() => xtag::read(&mut session, path),
-            _ => language::read_file(&mut session, path),
+            "gram" => xtag::read(&mut loading, path),
+            _ if path.is_dir() => xtag::read(&mut loading, path),
+            _ => language::read_file(&mut loading, path),
         }
-        self.finish(session)
+        self.finish(loading)
     }
 
     /// Reads text in the grammar language.
@@ -138,13 +138,13 @@ impl Reader {
     /// # Errors
     /// With the place of each fault.
     pub fn read_str(&self, text: &str) -> Result<Loaded, Error> {
-        let mut session = Session::new(self);
-        language::read_source(&mut session, &Source::new(None, text::with_plain_line_ends(text.to_owned())));
-        self.finish(session)
+        let mut loading = Loading::new(self);
+        language::read_source(&mut loading, &Source::new(None, text::with_plain_line_ends(text.to_owned())));
+        self.finish(loading)
     }
 
-    fn finish(&self, session: Session) -> Result<Loaded, Error> {
-        let Session { mut loader, mut diagnostics, files, places, damaged, is_incomplete, .. } = session;
+    fn finish(&self, loading: Loading) -> Result<Loaded, Error> {
+        let Loading { mut loader, mut diagnostics, files, places, damaged, is_incomplete, .. } = loading;
         if let Some(label) = &self.start {
             loader.set_start_label(&tag_core::internal::composed(label));
         }

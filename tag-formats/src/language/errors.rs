@@ -6,7 +6,7 @@ use pest::error::{ErrorVariant, InputLocation};
 
 use super::syntax::{self, Rule, SyntaxError};
 use crate::diagnostic::Source;
-use crate::session::Session;
+use crate::loading::Loading;
 
 const KEYWORDS: [&str; 8] = ["tree", "family", "word", "lemma", "start", "token", "skip", "option"];
 
@@ -51,7 +51,7 @@ fn example(keyword: &str) -> &'static str {
 
 /// Reports the fault in the declaration at `start`, and returns the offset of the next one.
 pub(super) fn report(
-    session: &mut Session,
+    loading: &mut Loading,
     source: &Arc<Source>,
     start: usize,
     error: &SyntaxError,
@@ -63,9 +63,9 @@ pub(super) fn report(
     let is_declaration = KEYWORDS.contains(&keyword) || keyword == "#";
     if is_declaration {
         let name = syntax::lexemes(text, first.end).next().map_or("", |name| &text[name]);
-        session.damaged.insert(name.trim_matches(['"', '\'']).to_owned());
+        loading.damaged.insert(name.trim_matches(['"', '\'']).to_owned());
     } else {
-        session.damaged.insert(String::new());
+        loading.damaged.insert(String::new());
     }
 
     // Inside a lemma's braces, `word` starts no declaration.
@@ -98,7 +98,7 @@ pub(super) fn report(
     };
     let end = text.trim_end().len();
     let last = text[..end].char_indices().next_back().map_or(0, |(offset, _)| offset);
-    session.error(source.at(culprit.unwrap_or(last..end)), message, hint);
+    loading.error(source.at(culprit.unwrap_or(last..end)), message, hint);
     next.map_or(text.len(), |next| next.start)
 }
 

@@ -12,8 +12,8 @@ use tag_core::internal::{
 use super::Pending;
 use super::syntax::{Rule, unescape};
 use crate::diagnostic::{Place, Source};
+use crate::loading::Loading;
 use crate::reader::ReadLimit;
-use crate::session::Session;
 
 type Node<'t> = Pair<'t, Rule>;
 
@@ -34,7 +34,7 @@ fn names<'t>(pair: &Node<'t>) -> impl Iterator<Item = Node<'t>> + use<'t> {
 
 /// The lowering of one declaration.
 pub(super) struct Lowering<'a, 's> {
-    session: &'a mut Session<'s>,
+    loading: &'a mut Loading<'s>,
     source: &'a Arc<Source>,
     pending: &'a mut Pending,
     mentions: Vec<(String, Range<usize>)>,
@@ -42,11 +42,11 @@ pub(super) struct Lowering<'a, 's> {
 
 impl<'a, 's> Lowering<'a, 's> {
     pub(super) fn new(
-        session: &'a mut Session<'s>,
+        loading: &'a mut Loading<'s>,
         source: &'a Arc<Source>,
         pending: &'a mut Pending,
     ) -> Self {
-        Self { session, source, pending, mentions: Vec::new() }
+        Self { loading, source, pending, mentions: Vec::new() }
     }
 
     fn place(&self, pair: &Node) -> Place {
@@ -64,7 +64,7 @@ impl<'a, 's> Lowering<'a, 's> {
             }
             Rule::double => unescape(&text[1..text.len() - 1]).unwrap_or_else(|escape| {
                 let hint = r#"write `\\` for a backslash, or use a raw string: r"...""#;
-                self.session.error(self.source.of(escape), format!("unknown escape `{escape}`"), hint);
+                self.loading.error(self.source.of(escape), format!("unknown escape `{escape}`"), hint);
                 text.to_owned()
             }),
             _ => text.to_owned(),
@@ -95,12 +95,12 @@ impl<'a, 's> Lowering<'a, 's> {
     fn register(&mut self, subject: Subject, name: &Node) {
         let (place, description) = (self.place(name), subject.to_string());
         let is_unique = !matches!(subject, Subject::Word(_));
-        let earlier = self.session.places.add(subject, place.clone(), std::mem::take(&mut self.mentions));
+        let earlier = self.loading.places.add(subject, place.clone(), std::mem::take(&mut self.mentions));
         if let Some(earlier) = earlier.filter(|_| is_unique) {
             let file = earlier.source.path.as_ref().filter(|_| !Arc::ptr_eq(&earlier.source, self.source));
             let file = file.map(|file| format!(" of {}", file.display())).unwrap_or_default();
             let hint = format!("this one replaces the one on line {}{file}", earlier.line_column().0);
-            self.session.warn(place, format!("{description} is declared twice"), hint);
+            self.loading.warn(place, format!("{description} is declared twice"), hint);
         }
     }
 
@@ -124,7 +124,7 @@ impl<'a, 's> Lowering<'a, 's> {
             Rule::token => {
                 let (name, Some(pattern)) = (self.name(&own), names(&pair).nth(1)) else { return };
                 if !self.pending.tokens.insert(name.clone()) {
-                    self.session.warn(
+                    self.loading.warn(
                         self.place(&own),
                         format!("token `{name}` is declared twice"),
                         "this one replaces the first",
@@ -136,22 +136,22 @@ impl<'a, 's> Lowering<'a, 's> {
             _ if own.as_str() == "lowercase_first" => Declaration::LowercaseFirst,
             _ => {
                 let message = format!("unknown option `{}`", own.as_str());
-                return self.session.error(self.place(&own), message, "the only option is `lowercase_first`");
+                return self.loading.error(self.place(&own), message, "the only option is `lowercase_first`");
             }
         };
-        self.session.loader.declare(&declaration);
+        self.loading.loader.declare(&declaration);
     }
 
     fn pattern(&mut self, pair: &Node) -> String {
         let pattern = self.name(pair);
         self.pending.has_lexer = true;
-        match check_pattern(&pattern, self.session.options.bound(ReadLimit::RegexSize)) {
+        match check_pattern(&pattern, self.loading.options.bound(ReadLimit::RegexSize)) {
             Ok(()) => {}
-            Err(None) => self.session.limit_reached(ReadLimit::RegexSize, self.place(pair), ""),
+            Err(None) => self.loading.limit_reached(ReadLimit::RegexSize, self.place(pair), ""),
             Err(Some(cause)) => {
                 let hint =
                     "patterns have the syntax of Rust's `regex` crate, and must match at least one character";
-                self.session.error(self.place(pair), format!("invalid pattern: {cause}"), hint);
+                self.loading.error(self.place(pair), format!("invalid pattern: {cause}"), hint);
             }
         }
         pattern
@@ -165,7 +165,7 @@ impl<'a, 's> Lowering<'a, 's> {
         number.as_str().parse().ok().filter(|&weight| weight > 0.0 && weight <= 1.0).map_or_else(
             || {
                 let message = format!("`{}` is no weight", number.as_str());
-                self.session.error(self.place(&number), message, "a weight is above 0 and at most 1");
+                self.loading.error(self.place(&number), message, "a weight is above 0 and at most 1");
                 Weight::default()
             },
             Weight,
@@ -196,7 +196,7 @@ impl<'a, 's> Lowering<'a, 's> {
                 NodeKind::Literal if declared.label.is_empty() => declared.kind = NodeKind::Empty,
                 NodeKind::Literal => {}
                 _ if declared.label.is_empty() => {
-                    self.session.error(
+                    self.loading.error(
                         self.place(&label),
                         "a label cannot be empty",
                         r#"`""` alone is the empty string"#,
@@ -217,8 +217,8 @@ impl<'a, 's> Lowering<'a, 's> {
         }
         self.named_structures(pair, &mut tree.features);
         tree.weight = self.weight(pair);
-        for (node, message, hint) in Session::tree_faults(&tree) {
-            self.session.error(places[node].clone(), message, hint);
+        for (node, message, hint) in Loading::tree_faults(&tree) {
+            self.loading.error(places[node].clone(), message, hint);
         }
         // A tree in a constraint may share its name with a label, and is then the likelier culprit.
         self.mentions.reverse();
@@ -232,13 +232,13 @@ impl<'a, 's> Lowering<'a, 's> {
             .next()
             .map(|_| names(pair).map(|tree| self.mention(&tree)).collect());
         match (kind, &list) {
-            ("NA", Some(_)) => self.session.error(
+            ("NA", Some(_)) => self.loading.error(
                 self.place(pair),
                 "`@NA` takes no trees",
                 "`@SA(a, b)` allows only some trees",
             ),
             ("SA", None) => {
-                self.session.error(self.place(pair), "`@SA` needs a list of trees", "write `@SA(a, b)`")
+                self.loading.error(self.place(pair), "`@SA` needs a list of trees", "write `@SA(a, b)`")
             }
             _ => {}
         }
@@ -315,7 +315,7 @@ impl<'a, 's> Lowering<'a, 's> {
             if let Some(list) = parts(&pair, Rule::anchor_names).next() {
                 entry.anchor_names = names(&list).map(|name| self.name(&name)).collect();
                 if entry.anchor_names.len() != phrase.len().max(1) {
-                    self.session.error(
+                    self.loading.error(
                         self.place(&list),
                         "the anchors and the words differ in number",
                         "name one node for each word",
@@ -350,7 +350,7 @@ impl<'a, 's> Lowering<'a, 's> {
         let forms: Vec<(Weight, Form)> =
             parts(pair, Rule::inflected).map(|form| (self.weight(&form), self.form(&form))).collect();
         if forms.is_empty() {
-            self.session.warn(
+            self.loading.warn(
                 self.place(own),
                 format!("lemma {name:?} has no forms"),
                 format!("add one: `{{ word {name:?} }}`"),
@@ -364,7 +364,7 @@ impl<'a, 's> Lowering<'a, 's> {
             };
             let forms = alike.iter().map(|(_, form)| form.clone()).collect();
             let lemma = Lemma { name: name.clone(), forms, entries: entries.iter().map(weighted).collect() };
-            self.session.loader.declare(&Declaration::Lemma(lemma));
+            self.loading.loader.declare(&Declaration::Lemma(lemma));
         }
         self.register(Subject::Word(name), own);
     }

@@ -16,8 +16,8 @@ pub use print::{node_features, node_head};
 use syntax::Rule;
 
 use crate::diagnostic::{Place, Source};
+use crate::loading::{Convention, Loading};
 use crate::reader::ReadLimit;
-use crate::session::{Convention, Session};
 
 /// What can only be judged once every file has been read.
 #[derive(Default)]
@@ -29,56 +29,56 @@ struct Pending {
     spaced_words: Vec<Place>,
 }
 
-pub(crate) fn read_file(session: &mut Session, path: &Path) {
-    if let Some(source) = session.open(path, Convention::Utf8, None) {
-        read_source(session, &source);
+pub(crate) fn read_file(loading: &mut Loading, path: &Path) {
+    if let Some(source) = loading.open(path, Convention::Utf8, None) {
+        read_source(loading, &source);
     }
 }
 
-pub(crate) fn read_source(session: &mut Session, source: &Arc<Source>) {
+pub(crate) fn read_source(loading: &mut Loading, source: &Arc<Source>) {
     let mut pending = Pending::default();
     pending.included.extend(source.path.iter().filter_map(|path| path.canonicalize().ok()));
-    session.places.beginning.get_or_insert_with(|| source.at(0..0));
+    loading.places.beginning.get_or_insert_with(|| source.at(0..0));
     // The files that are being read, each with how far it has come.
     let mut open = vec![(source.clone(), 0)];
     while let Some((source, mut offset)) = open.pop() {
-        let depth = if offset == 0 { syntax::check_nesting(session, &source) } else { Some(usize::MAX) };
+        let depth = if offset == 0 { syntax::check_nesting(loading, &source) } else { Some(usize::MAX) };
         let Some(depth) = depth else { continue };
         let mut include = None;
-        session.with_stack_for(depth.min(session.options.bound(ReadLimit::Nesting)), |session| {
-            include = read_until_include(session, &source, &mut offset, &mut pending);
+        loading.with_stack_for(depth.min(loading.options.bound(ReadLimit::Nesting)), |loading| {
+            include = read_until_include(loading, &source, &mut offset, &mut pending);
         });
         let Some((name, place)) = include else { continue };
         let path =
-            source.path.as_deref().and_then(Path::parent).unwrap_or(&session.options.directory).join(name);
+            source.path.as_deref().and_then(Path::parent).unwrap_or(&loading.options.directory).join(name);
         open.push((source, offset));
         if !pending.included.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
             continue;
-        } else if open.len() > session.options.bound(ReadLimit::IncludeDepth) {
-            session.limit_reached(ReadLimit::IncludeDepth, place, "");
-        } else if let Some(included) = session.open(&path, Convention::Utf8, Some(place)) {
+        } else if open.len() > loading.options.bound(ReadLimit::IncludeDepth) {
+            loading.limit_reached(ReadLimit::IncludeDepth, place, "");
+        } else if let Some(included) = loading.open(&path, Convention::Utf8, Some(place)) {
             open.push((included, 0));
         }
     }
-    warn_of_likely_slips(session, pending);
+    warn_of_likely_slips(loading, pending);
 }
 
 fn read_until_include(
-    session: &mut Session,
+    loading: &mut Loading,
     source: &Arc<Source>,
     offset: &mut usize,
     pending: &mut Pending,
 ) -> Option<(String, Place)> {
     loop {
         let start = syntax::skip_gap(&source.text, *offset);
-        if start == source.text.len() || session.has_given_up() {
+        if start == source.text.len() || loading.has_given_up() {
             return None;
         }
         match syntax::declaration(&source.text[start..]) {
             Ok(pair) => {
                 *offset = start + pair.as_span().end();
                 let is_include = pair.as_rule() == Rule::include;
-                let mut lowering = lower::Lowering::new(session, source, pending);
+                let mut lowering = lower::Lowering::new(loading, source, pending);
                 if is_include {
                     return pair
                         .into_inner()
@@ -87,13 +87,13 @@ fn read_until_include(
                 }
                 lowering.declaration(pair);
             }
-            Err(error) => *offset = errors::report(session, source, start, &error),
+            Err(error) => *offset = errors::report(loading, source, start, &error),
         }
     }
 }
 
-fn warn_of_likely_slips(session: &mut Session, mut pending: Pending) {
-    for declaration in session.options.host.iter().flat_map(structure) {
+fn warn_of_likely_slips(loading: &mut Loading, mut pending: Pending) {
+    for declaration in loading.options.host.iter().flat_map(structure) {
         pending.has_lexer |= matches!(declaration, Declaration::Token { .. } | Declaration::Skip(_));
         match declaration {
             Declaration::Token { name, .. } => drop(pending.tokens.insert(name)),
@@ -107,11 +107,11 @@ fn warn_of_likely_slips(session: &mut Session, mut pending: Pending) {
         let hint = format!(
             "write `{label}!` for a substitution node, `{label:?}` for a word, or `{label} {{}}` if it is meant to be empty"
         );
-        session.warn(place, format!("the leaf `{label}` derives the empty string"), hint);
+        loading.warn(place, format!("the leaf `{label}` derives the empty string"), hint);
     }
     for place in pending.spaced_words.into_iter().filter(|_| !pending.has_lexer) {
         let message = format!("{} has white space in it, so no token of a text can match it", place.text());
-        session.warn(
+        loading.warn(
             place,
             message,
             r#"write the words apart: `"New" "York"` in a tree, `("New", "York")` in an entry"#,

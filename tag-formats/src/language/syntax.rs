@@ -7,8 +7,8 @@ use pest::Parser;
 use pest::iterators::Pair;
 
 use crate::diagnostic::Source;
+use crate::loading::Loading;
 use crate::reader::ReadLimit;
-use crate::session::Session;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "language/grammar.pest"]
@@ -44,8 +44,8 @@ pub(super) fn lexemes(text: &str, mut offset: usize) -> impl Iterator<Item = Ran
 
 /// How deep brackets nest in a source; `None`, after an error, if that is past the limit or a comment is not
 /// closed. pest recurses, so this has to be known first.
-pub(super) fn check_nesting(session: &mut Session, source: &Arc<Source>) -> Option<usize> {
-    let (text, most) = (source.text.as_bytes(), session.options.bound(ReadLimit::Nesting));
+pub(super) fn check_nesting(loading: &mut Loading, source: &Arc<Source>) -> Option<usize> {
+    let (text, most) = (source.text.as_bytes(), loading.options.bound(ReadLimit::Nesting));
     let find = |from: usize, needle: &[u8]| {
         memchr::memmem::find(&text[from..], needle).map(|at| from + at + needle.len())
     };
@@ -59,7 +59,7 @@ pub(super) fn check_nesting(session: &mut Session, source: &Arc<Source>) -> Opti
             (b'/', Some(b'/')) => offset = find(offset, b"\n").unwrap_or(text.len()),
             (b'/', Some(b'*')) => {
                 let Some(end) = find(offset + 1, b"*/") else {
-                    session.abandon(
+                    loading.abandon(
                         source.at(start..start + 2),
                         "this comment is never closed",
                         "end it with `*/`",
@@ -83,7 +83,7 @@ pub(super) fn check_nesting(session: &mut Session, source: &Arc<Source>) -> Opti
             _ => {}
         }
         if depth > most {
-            session.limit_reached(ReadLimit::Nesting, source.at(start..start + 1), "");
+            loading.limit_reached(ReadLimit::Nesting, source.at(start..start + 1), "");
             return None;
         }
         deepest = deepest.max(depth);

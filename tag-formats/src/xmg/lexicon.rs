@@ -12,21 +12,21 @@ use super::features::Scope;
 use super::trees::{Anchor, INTERFACE, Inventory};
 use super::{attribute, children, content, place, with_document};
 use crate::diagnostic::Source;
-use crate::session::Session;
+use crate::loading::Loading;
 
 /// By name and `cat`.
 type Lemmas = BTreeMap<(String, String), Lemma>;
 
 /// The elements with this name, of which there must be some.
 fn records<'a, 'i>(
-    session: &mut Session,
+    loading: &mut Loading,
     source: &Arc<Source>,
     root: Node<'a, 'i>,
     name: &str,
 ) -> Vec<Node<'a, 'i>> {
     let all: Vec<Node> = root.descendants().filter(|node| node.has_tag_name(name)).collect();
     if all.is_empty() {
-        session.abandon(
+        loading.abandon(
             place(source, root),
             format!("this file has no `{name}` elements"),
             "are `--lemmas` and `--morphs` swapped?",
@@ -35,26 +35,26 @@ fn records<'a, 'i>(
     all
 }
 
-fn required(session: &mut Session, source: &Arc<Source>, element: Node, name: &str) -> Option<String> {
+fn required(loading: &mut Loading, source: &Arc<Source>, element: Node, name: &str) -> Option<String> {
     let value = attribute(element, name);
     if value.is_none() {
         let message = format!("this `{}` has no `{name}` attribute", element.tag_name().name());
-        session.error(place(source, element), message, format!(r#"add `{name}="..."`"#));
+        loading.error(place(source, element), message, format!(r#"add `{name}="..."`"#));
     }
     value
 }
 
-fn key(session: &mut Session, source: &Arc<Source>, element: Node) -> Option<(String, String)> {
-    required(session, source, element, "name").zip(required(session, source, element, "cat"))
+fn key(loading: &mut Loading, source: &Arc<Source>, element: Node) -> Option<(String, String)> {
+    required(loading, source, element, "name").zip(required(loading, source, element, "cat"))
 }
 
-pub(super) fn read(session: &mut Session, lemma_file: &Path, morph_file: &Path, inventory: &Inventory) {
+pub(super) fn read(loading: &mut Loading, lemma_file: &Path, morph_file: &Path, inventory: &Inventory) {
     let mut lemmas = Lemmas::new();
-    with_document(session, morph_file, |session, source, root| {
-        for morph in records(session, source, root, "morph") {
-            let Some(word) = required(session, source, morph, "lex") else { continue };
+    with_document(loading, morph_file, |loading, source, root| {
+        for morph in records(loading, source, root, "morph") {
+            let Some(word) = required(loading, source, morph, "lex") else { continue };
             for reference in children(morph, "lemmaref") {
-                let Some(key) = key(session, source, reference) else { continue };
+                let Some(key) = key(loading, source, reference) else { continue };
                 let mut scope = Scope::new([reference].into_iter(), "morph_");
                 scope.structure(reference, Slot::Own);
                 let lemma = lemmas
@@ -64,13 +64,13 @@ pub(super) fn read(session: &mut Session, lemma_file: &Path, morph_file: &Path, 
             }
         }
     });
-    with_document(session, lemma_file, |session, source, root| {
+    with_document(loading, lemma_file, |loading, source, root| {
         let mut missing = FxHashSet::default();
-        for element in records(session, source, root, "lemma") {
-            let Some(key) = key(session, source, element) else { continue };
-            session.places.add(Subject::Word(key.0.clone()), place(source, element), Vec::new());
+        for element in records(loading, source, root, "lemma") {
+            let Some(key) = key(loading, source, element) else { continue };
+            loading.places.add(Subject::Word(key.0.clone()), place(source, element), Vec::new());
             for anchor in children(element, "anchor") {
-                let Some(id) = required(session, source, anchor, "tree_id") else { continue };
+                let Some(id) = required(loading, source, anchor, "tree_id") else { continue };
                 let family = id
                     .strip_prefix("family[@name=")
                     .and_then(|rest| rest.strip_suffix(']'))
@@ -79,7 +79,7 @@ pub(super) fn read(session: &mut Session, lemma_file: &Path, morph_file: &Path, 
                 if !inventory.families.contains_key(family) && missing.insert(family.to_owned()) {
                     let message =
                         format!("lemma {:?} names the family `{family}`, which the grammar lacks", key.0);
-                    session.warn(place(source, anchor), message, "lemmas go on without it");
+                    loading.warn(place(source, anchor), message, "lemmas go on without it");
                 }
                 if let Some(lemma) = lemmas.get_mut(&key) {
                     lemma.entries.extend(entries(anchor, &key.1, &lemma.forms, family, inventory));
@@ -87,7 +87,7 @@ pub(super) fn read(session: &mut Session, lemma_file: &Path, morph_file: &Path, 
             }
         }
     });
-    lemmas.into_values().for_each(|lemma| session.loader.declare(&Declaration::Lemma(lemma)));
+    lemmas.into_values().for_each(|lemma| loading.loader.declare(&Declaration::Lemma(lemma)));
 }
 
 /// One entry for each order that the anchor and the co-anchors have in the family's trees.

@@ -11,8 +11,8 @@ use roxmltree::{Document, Node, ParsingOptions};
 use tag_core::internal::composed;
 
 use crate::diagnostic::{Place, Source};
+use crate::loading::{Convention, Loading};
 use crate::reader::ReadLimit;
-use crate::session::{Convention, Session};
 
 fn children<'a, 'i>(node: Node<'a, 'i>, name: &'static str) -> impl Iterator<Item = Node<'a, 'i>> {
     node.children().filter(move |child| child.has_tag_name(name))
@@ -64,13 +64,13 @@ fn nesting(text: &str, most: usize) -> Result<usize, usize> {
 
 /// Parses an XML file and gives its root to `read`. The DTD is neither fetched nor expanded.
 fn with_document(
-    session: &mut Session,
+    loading: &mut Loading,
     path: &Path,
-    read: impl FnOnce(&mut Session, &Arc<Source>, Node) + Send,
+    read: impl FnOnce(&mut Loading, &Arc<Source>, Node) + Send,
 ) {
-    let Some(source) = session.open(path, Convention::Xml, None) else { return };
+    let Some(source) = loading.open(path, Convention::Xml, None) else { return };
     if let Some(start) = source.text.find("<!ENTITY") {
-        return session.abandon(
+        return loading.abandon(
             source.at(start..start + 8),
             "this file declares entities",
             "they are not expanded: write their text in place",
@@ -79,15 +79,15 @@ fn with_document(
     // A level of features is two elements, and the file's own frame takes a few.
     let depth = match nesting(
         &source.text,
-        session.options.bound(ReadLimit::Nesting).saturating_mul(2).saturating_add(8),
+        loading.options.bound(ReadLimit::Nesting).saturating_mul(2).saturating_add(8),
     ) {
         Ok(depth) => depth,
-        Err(start) => return session.limit_reached(ReadLimit::Nesting, source.at(start..start + 1), ""),
+        Err(start) => return loading.limit_reached(ReadLimit::Nesting, source.at(start..start + 1), ""),
     };
-    session.with_stack_for(depth, |session| {
+    loading.with_stack_for(depth, |loading| {
         let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
         match Document::parse_with_options(&source.text, options) {
-            Ok(document) => read(session, &source, document.root_element()),
+            Ok(document) => read(loading, &source, document.root_element()),
             Err(error) => {
                 let position = error.pos();
                 let line =
@@ -96,25 +96,25 @@ fn with_document(
                     .char_indices()
                     .nth(position.col as usize - 1)
                     .map_or(line.len(), |(offset, _)| offset);
-                session.abandon(source.of(&line[column..column]), format!("malformed XML: {error}"), "");
+                loading.abandon(source.of(&line[column..column]), format!("malformed XML: {error}"), "");
             }
         }
     });
 }
 
-pub(crate) fn read(session: &mut Session, path: &Path) {
+pub(crate) fn read(loading: &mut Loading, path: &Path) {
     let mut inventory = trees::Inventory::default();
-    with_document(session, path, |session, source, root| inventory = trees::read(session, source, root));
-    match (session.options.lemmas.as_deref(), session.options.morphs.as_deref()) {
-        _ if session.is_incomplete => {}
-        (Some(lemmas), Some(morphs)) => lexicon::read(session, lemmas, morphs, &inventory),
+    with_document(loading, path, |loading, source, root| inventory = trees::read(loading, source, root));
+    match (loading.options.lemmas.as_deref(), loading.options.morphs.as_deref()) {
+        _ if loading.is_incomplete => {}
+        (Some(lemmas), Some(morphs)) => lexicon::read(loading, lemmas, morphs, &inventory),
         (None, None) => {
             if let Some(place) = inventory.first_anchor {
                 let hint = "give its lexicon with `--lemmas` and `--morphs`";
-                session.warn(place, "this grammar has anchors, and no words to fill them", hint);
+                loading.warn(place, "this grammar has anchors, and no words to fill them", hint);
             }
         }
-        _ => session.abandon(
+        _ => loading.abandon(
             None,
             "an XMG lexicon is two files, and only one was given",
             "give both `--lemmas` and `--morphs`",

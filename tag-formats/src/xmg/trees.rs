@@ -12,7 +12,7 @@ use tag_core::internal::{
 use super::features::Scope;
 use super::{attribute, children, content, place};
 use crate::diagnostic::{Place, Source};
-use crate::session::Session;
+use crate::loading::Loading;
 
 /// The free-standing structure that lemmas filter trees by.
 pub(super) const INTERFACE: &str = "interface";
@@ -34,18 +34,18 @@ pub(super) struct Inventory {
 }
 
 struct Reader<'a, 's> {
-    session: &'a mut Session<'s>,
+    loading: &'a mut Loading<'s>,
     source: &'a Arc<Source>,
     inventory: Inventory,
     names: FxHashSet<String>,
     initial_roots: FxHashSet<String>,
 }
 
-pub(super) fn read(session: &mut Session, source: &Arc<Source>, root: Node) -> Inventory {
+pub(super) fn read(loading: &mut Loading, source: &Arc<Source>, root: Node) -> Inventory {
     let entries: Vec<Node> = root.descendants().filter(|node| node.has_tag_name("entry")).collect();
     if !["grammar", "mcgrammar"].contains(&root.tag_name().name()) || entries.is_empty() {
         let hint = "an XMG grammar is `entry` elements in a `grammar`; lexicon files go to `--lemmas` and `--morphs`";
-        session.abandon(place(source, root), "this XML file holds no trees", hint);
+        loading.abandon(place(source, root), "this XML file holds no trees", hint);
         return Inventory::default();
     }
     let parts = entries.iter().flat_map(Node::children);
@@ -53,24 +53,24 @@ pub(super) fn read(session: &mut Session, source: &Arc<Source>, root: Node) -> I
         .filter(|part| part.has_tag_name("semantics") || part.has_tag_name("frame"))
         .find(|part| part.first_element_child().is_some())
     {
-        session.warn(
+        loading.warn(
             place(source, semantics),
             "semantics is not computed",
             "`semantics` and `frame` elements are skipped",
         );
     }
     let (inventory, names, initial_roots) = Default::default();
-    let mut reader = Reader { session, source, inventory, names, initial_roots };
+    let mut reader = Reader { loading, source, inventory, names, initial_roots };
     entries.into_iter().enumerate().for_each(|(number, entry)| reader.entry(entry, number));
     let Reader { inventory, initial_roots, .. } = reader;
     for (name, trees) in &inventory.families {
-        session.loader.declare(&Declaration::Family {
+        loading.loader.declare(&Declaration::Family {
             name: name.clone(),
             trees: trees.iter().map(|tree| tree.0.clone()).collect(),
         });
     }
     if !initial_roots.contains("S") && initial_roots.contains("s") {
-        session.loader.set_start_label("s");
+        loading.loader.set_start_label("s");
     }
     inventory
 }
@@ -82,7 +82,7 @@ fn feature<'a, 'i>(structure: Node<'a, 'i>, name: &str) -> Option<Node<'a, 'i>> 
 impl Reader<'_, '_> {
     fn refuse(&mut self, node: Node, entry: &str, construct: &str) {
         let hint = "only substitution and adjunction of single trees are supported";
-        self.session.abandon(
+        self.loading.abandon(
             place(self.source, node),
             format!("entry `{entry}` is not TAG: it has {construct}"),
             hint,
@@ -96,7 +96,7 @@ impl Reader<'_, '_> {
         let mut name =
             given.unwrap_or_else(|| format!("{}_{number}", family.map_or("entry".to_owned(), content)));
         while !self.names.insert(name.clone()) {
-            self.session.warn(
+            self.loading.warn(
                 own_place.clone(),
                 format!("two entries are named `{name}`"),
                 format!("this one is called `{name}_{number}`"),
@@ -108,7 +108,7 @@ impl Reader<'_, '_> {
         let roots: Vec<Node> = trees.iter().flat_map(|&tree| children(tree, "node")).collect();
         let root = match roots.as_slice() {
             [] => {
-                return self.session.abandon(
+                return self.loading.abandon(
                     own_place,
                     format!("entry `{name}` has no tree"),
                     "it needs a `tree` with a `node`",
@@ -138,18 +138,18 @@ impl Reader<'_, '_> {
         children(entry, "interface")
             .for_each(|interface| scope.structure(interface, Slot::Named(INTERFACE.to_owned(), Side::Top)));
         tree.features = scope.equations;
-        for (node, message, hint) in Session::tree_faults(&tree) {
-            self.session.error(place(self.source, elements[node]), message, hint);
+        for (node, message, hint) in Loading::tree_faults(&tree) {
+            self.loading.error(place(self.source, elements[node]), message, hint);
         }
         if tree.nodes.iter().all(|node| node.kind != NodeKind::Foot) {
             self.initial_roots.insert(tree.nodes[0].label.clone());
         }
-        self.session.places.add(Subject::Tree(tree.name.clone()), own_place, Vec::new());
+        self.loading.places.add(Subject::Tree(tree.name.clone()), own_place, Vec::new());
         if let Some(family) = family {
-            self.session.places.add(Subject::Family(content(family)), place(self.source, family), Vec::new());
+            self.loading.places.add(Subject::Family(content(family)), place(self.source, family), Vec::new());
             self.inventory.families.entry(content(family)).or_default().push((tree.name.clone(), anchors));
         }
-        self.session.loader.declare(&Declaration::Tree(tree));
+        self.loading.loader.declare(&Declaration::Tree(tree));
     }
 
     /// The next node of `tree`; `None` after an error.
@@ -198,13 +198,13 @@ impl Reader<'_, '_> {
             node.label = label;
         } else {
             let message = format!("a node of entry `{}` has no label", tree.name);
-            self.session.abandon(place(self.source, element), message, "its `cat` feature must be one atom");
+            self.loading.abandon(place(self.source, element), message, "its `cat` feature must be one atom");
             return None;
         }
         if node.kind == NodeKind::Inner && node.children == 0 {
             let message =
                 format!("the leaf `{}` of entry `{}` derives the empty string", node.label, tree.name);
-            self.session.warn(
+            self.loading.warn(
                 place(self.source, element),
                 message,
                 r#"a substitution node has `type="subst"`"#,

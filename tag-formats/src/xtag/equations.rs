@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tag_core::internal::{Equation, Path, Side, Slot, composed};
 
 use crate::diagnostic::Source;
-use crate::session::Session;
+use crate::loading::Loading;
 
 pub(super) const HINT: &str =
     "an equation is `NODE.t:<path> = value/value` or `NODE.b:<path> = NODE.t:<path>`";
@@ -82,7 +82,7 @@ fn key(name: &str) -> String {
 }
 
 impl Templates {
-    pub(super) fn read(session: &mut Session, source: Option<&Arc<Source>>) -> Self {
+    pub(super) fn read(loading: &mut Loading, source: Option<&Arc<Source>>) -> Self {
         let mut templates = Self::default();
         let Some(source) = source else { return templates };
         let (mut names, mut definition, mut start) = (Vec::new(), String::new(), None);
@@ -104,12 +104,12 @@ impl Templates {
             }
         }
         if let Some(start) = start {
-            session.warn(source.of(start), "this template does not end with `!`", "it is left out");
+            loading.warn(source.of(start), "this template does not end with `!`", "it is left out");
         }
         for (name, start) in names {
             match templates.expand(&name) {
                 Ok(equations) => templates.bottoms.extend(equations.iter().flat_map(bottoms).cloned()),
-                Err(fault) => session.warn(
+                Err(fault) => loading.warn(
                     source.of(start),
                     format!("template `{}` is left out: {fault}", super::readable(&name)),
                     HINT,

@@ -12,7 +12,7 @@ use super::equations::{Templates, on_own_structure};
 use super::trees::Inventory;
 use super::{EPSILON, Release, lines, readable};
 use crate::diagnostic::Source;
-use crate::session::{Places, Session};
+use crate::loading::{Loading, Places};
 
 /// The index of the entries that every sentence selects.
 const ALWAYS: &str = "\u{6}_P";
@@ -69,7 +69,7 @@ fn without_digit(part_of_speech: &str) -> &str {
 }
 
 struct Reader<'a, 's> {
-    session: &'a mut Session<'s>,
+    loading: &'a mut Loading<'s>,
     templates: &'a Templates,
     inventory: &'a Inventory,
     /// By word: its last lexeme.
@@ -84,11 +84,11 @@ struct Reader<'a, 's> {
     parts_of_speech: FxHashSet<&'a str>,
 }
 
-pub(super) fn read(session: &mut Session, release: &Release, templates: &Templates, inventory: &Inventory) {
+pub(super) fn read(loading: &mut Loading, release: &Release, templates: &Templates, inventory: &Inventory) {
     let (by_lemma, lexemes, known_entries, known_phrases, warned, parts_of_speech) = Default::default();
     let (forms, entries) = (Chains(Vec::new()), Chains(Vec::new()));
     let mut reader = Reader {
-        session,
+        loading,
         templates,
         inventory,
         by_lemma,
@@ -107,17 +107,17 @@ pub(super) fn read(session: &mut Session, release: &Release, templates: &Templat
         if !reader.parts_of_speech.contains(part_of_speech) && !inventory.anchors.contains_key(part_of_speech)
         {
             let message = format!("damaged line: no entry or tree has the part of speech `{part_of_speech}`");
-            reader.session.warn(release.morphology.of(field), message, "words with it anchor nothing");
+            reader.loading.warn(release.morphology.of(field), message, "words with it anchor nothing");
         }
     }
     reader.declare(&always, &defaults);
     let (syntax, morphology) = (release.syntax.clone(), release.morphology.clone());
-    session.places.index_words = Some(Box::new(move || word_places(&syntax, &morphology)));
+    loading.places.index_words = Some(Box::new(move || word_places(&syntax, &morphology)));
 }
 
 impl<'a> Reader<'a, '_> {
     fn word(&mut self, text: &str) -> Handle {
-        self.session.loader.word(&composed(text))
+        self.loading.loader.word(&composed(text))
     }
 
     fn find(&self, lemma: Handle, part_of_speech: &str) -> Option<usize> {
@@ -156,7 +156,7 @@ impl<'a> Reader<'a, '_> {
                 tag: tags.join(" "),
                 ..Form::default()
             };
-            self.session.loader.inflection(&form)
+            self.loading.loader.inflection(&form)
         };
         moods.iter().map(inflection).collect()
     }
@@ -186,7 +186,7 @@ impl<'a> Reader<'a, '_> {
                 let Some((lemma, rest)) = first_field(analysis.trim_ascii()) else {
                     let hint =
                         "a line is `form  lemma POS TAG...#lemma POS TAG...`; this analysis is left out";
-                    self.session.warn(
+                    self.loading.warn(
                         release.morphology.of(line),
                         "damaged line: an analysis lacks its part of speech",
                         hint,
@@ -219,7 +219,7 @@ impl<'a> Reader<'a, '_> {
 
     fn warn_once(&mut self, source: &Arc<Source>, name: &'a str, kind: &str) {
         if self.warned.insert(name) {
-            self.session.warn(
+            self.loading.warn(
                 source.of(name),
                 format!("unknown {kind} `{}`", readable(name)),
                 "entries go on without it",
@@ -268,7 +268,7 @@ impl<'a> Reader<'a, '_> {
                 });
             }
         }
-        (!entry.targets.is_empty()).then(|| self.session.loader.entry(&entry, anchors[0].1))
+        (!entry.targets.is_empty()).then(|| self.loading.loader.entry(&entry, anchors[0].1))
     }
 
     /// The index of a line and its entry. `anchors` gets each word with its part of speech.
@@ -304,7 +304,7 @@ impl<'a> Reader<'a, '_> {
         let Some(index) = index.filter(|_| !anchors.is_empty() && word.is_none() && !tail.is_empty()) else {
             let hint =
                 "an entry is `<<INDEX>>lemma<<ENTRY>>word<<POS>>pos<<TREES>>...`; this one is left out";
-            self.session.warn(source.of(line), "damaged line", hint);
+            self.loading.warn(source.of(line), "damaged line", hint);
             return None;
         };
         let key = (
@@ -323,7 +323,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn empty_form(&mut self) -> (Handle, Handle) {
-        (self.word(EMPTY_WORD), self.session.loader.inflection(&Form::default()))
+        (self.word(EMPTY_WORD), self.loading.loader.inflection(&Form::default()))
     }
 
     fn with_fillers(&mut self, entry: Handle, anchors: &[(&str, &str)]) -> Handle {
@@ -338,7 +338,7 @@ impl<'a> Reader<'a, '_> {
             (forms, Some(spelling))
         };
         let fillers: Vec<_> = anchors.iter().map(filler).collect();
-        self.session.loader.with_phrase(entry, &fillers)
+        self.loading.loader.with_phrase(entry, &fillers)
     }
 
     /// Files each entry under the lexemes that select it, and returns those that need none.
@@ -380,7 +380,7 @@ impl<'a> Reader<'a, '_> {
                     defaults.entry(*part_of_speech).or_default().extend(entry)
                 }
                 (Some(_), _) => {
-                    self.session.warn(source.of(line), "a default has several anchors", "it is left out")
+                    self.loading.warn(source.of(line), "a default has several anchors", "it is left out")
                 }
                 (None, _) => {}
             }
@@ -395,14 +395,14 @@ impl<'a> Reader<'a, '_> {
             self.forms.copy_into(lexeme.forms, &mut forms);
             self.entries.copy_into(lexeme.entries, &mut entries);
             let entries = if lexeme.has_own_entries { &entries } else { defaults_for(lexeme.part_of_speech) };
-            self.session.loader.lemma(lexeme.lemma, &forms, entries);
+            self.loading.loader.lemma(lexeme.lemma, &forms, entries);
         }
         let ((empty, uninflected), unknown) = (self.empty_form(), self.word(UNKNOWN_WORD));
         for (word, entries) in [(empty, always), (unknown, defaults_for("N"))]
             .into_iter()
             .filter(|special| !special.1.is_empty())
         {
-            self.session.loader.lemma(word, &[(word, uninflected)], entries);
+            self.loading.loader.lemma(word, &[(word, uninflected)], entries);
         }
     }
 }

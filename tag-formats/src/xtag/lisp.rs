@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::diagnostic::Source;
+use crate::loading::Loading;
 use crate::reader::ReadLimit;
-use crate::session::Session;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Form<'a> {
@@ -35,10 +35,10 @@ pub(super) fn elements<'f, 'a>(list: &'f [Form<'a>]) -> impl Iterator<Item = &'f
 }
 
 /// `None` after an error.
-pub(super) fn read<'a>(session: &mut Session, source: &'a Arc<Source>) -> Option<Vec<Form<'a>>> {
+pub(super) fn read<'a>(loading: &mut Loading, source: &'a Arc<Source>) -> Option<Vec<Form<'a>>> {
     let (text, bytes) = (source.text.as_str(), source.text.as_bytes());
     // A node is four lists deep by itself.
-    let deepest = session.options.bound(ReadLimit::Nesting).saturating_add(4);
+    let deepest = loading.options.bound(ReadLimit::Nesting).saturating_add(4);
     let (mut forms, mut open, mut offset) =
         (Vec::<Form>::with_capacity(bytes.len() / 12), Vec::<usize>::new(), 0);
     while let Some(&byte) = bytes.get(offset) {
@@ -52,7 +52,7 @@ pub(super) fn read<'a>(session: &mut Session, source: &'a Arc<Source>) -> Option
             }
             b')' => {
                 let Some(list) = open.pop() else {
-                    session.abandon(source.at(start..offset), "this `)` closes nothing", "remove it");
+                    loading.abandon(source.at(start..offset), "this `)` closes nothing", "remove it");
                     return None;
                 };
                 let descendants = forms.len() - list - 1;
@@ -60,14 +60,14 @@ pub(super) fn read<'a>(session: &mut Session, source: &'a Arc<Source>) -> Option
                 continue;
             }
             b'(' if open.len() >= deepest => {
-                session.limit_reached(ReadLimit::Nesting, source.at(start..offset), "");
+                loading.limit_reached(ReadLimit::Nesting, source.at(start..offset), "");
                 return None;
             }
             b'(' => open.push(forms.len()),
             b'"' => loop {
                 let Some(stop) = bytes.get(offset..).and_then(|rest| memchr::memchr2(b'"', b'\\', rest))
                 else {
-                    session.abandon(
+                    loading.abandon(
                         source.at(start..start + 1),
                         "this string is never closed",
                         "end it with `\"`",
@@ -90,7 +90,7 @@ pub(super) fn read<'a>(session: &mut Session, source: &'a Arc<Source>) -> Option
         forms.push(Form { text: &text[start..offset], descendants: 0 });
     }
     if let Some(&list) = open.first() {
-        session.abandon(source.of(forms[list].text), "this `(` is never closed", "the file may be cut short");
+        loading.abandon(source.of(forms[list].text), "this `(` is never closed", "the file may be cut short");
         return None;
     }
     Some(forms)

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use tag_core::internal::{Declaration, Subject, composed};
 
 use crate::diagnostic::Source;
-use crate::session::{Convention, Session};
+use crate::loading::{Convention, Loading};
 use equations::Templates;
 
 /// The byte that stands for the empty string.
@@ -51,10 +51,10 @@ struct Release {
 }
 
 impl Release {
-    fn open(session: &mut Session, root: &Path) -> Option<Self> {
+    fn open(loading: &mut Loading, root: &Path) -> Option<Self> {
         let mut open = |name: &str, is_needed: bool| {
             let path = root.join(name);
-            (is_needed || path.exists()).then(|| session.open(&path, Convention::Latin1, None)).flatten()
+            (is_needed || path.exists()).then(|| loading.open(&path, Convention::Latin1, None)).flatten()
         };
         let (morphology, syntax) =
             (open("morphology/trunc_morph.flat", true), open("syntax/syntax-coded.flat", true));
@@ -68,52 +68,52 @@ impl Release {
     }
 }
 
-pub(crate) fn read(session: &mut Session, path: &Path) {
+pub(crate) fn read(loading: &mut Loading, path: &Path) {
     let root = if path.is_dir() { path } else { path.parent().unwrap_or(Path::new("")) };
     let gram =
         if path.is_dir() { files_ending_in(path, "gram").into_iter().next() } else { Some(path.to_owned()) };
     let Some(gram) = gram else {
         let message = format!("{} is a folder, but no XTAG release: it has no `.gram` file", path.display());
-        return session.abandon(None, message, "name a `.tag` or `.xml` file, or the folder of a release");
+        return loading.abandon(None, message, "name a `.tag` or `.xml` file, or the folder of a release");
     };
-    let Some(gram) = session.open(&gram, Convention::Latin1, None) else { return };
+    let Some(gram) = loading.open(&gram, Convention::Latin1, None) else { return };
     let folder = root.join("grammar");
     let tree_files = files_ending_in(&folder, "trees");
     if tree_files.is_empty() {
         let message = format!("found no `.trees` files in {}", folder.display());
-        return session.abandon(
+        return loading.abandon(
             None,
             message,
             "an XTAG release keeps its trees in `grammar`, beside the `.gram` file",
         );
     }
-    session.files.push(folder);
-    let Some(release) = Release::open(session, root) else { return };
+    loading.files.push(folder);
+    let Some(release) = Release::open(loading, root) else { return };
 
-    let templates = Templates::read(session, release.templates.as_ref());
-    read_start(session, &gram);
-    session.loader.declare(&Declaration::LowercaseFirst);
+    let templates = Templates::read(loading, release.templates.as_ref());
+    read_start(loading, &gram);
+    loading.loader.declare(&Declaration::LowercaseFirst);
     let sources: Vec<_> =
-        tree_files.iter().filter_map(|file| session.open(file, Convention::Latin1, None)).collect();
-    let inventory = trees::read(session, &sources, &templates);
-    if !session.is_incomplete {
-        lexicon::read(session, &release, &templates, &inventory);
+        tree_files.iter().filter_map(|file| loading.open(file, Convention::Latin1, None)).collect();
+    let inventory = trees::read(loading, &sources, &templates);
+    if !loading.is_incomplete {
+        lexicon::read(loading, &release, &templates, &inventory);
     }
 }
 
-fn read_start(session: &mut Session, gram: &Arc<Source>) {
-    let Some(forms) = lisp::read(session, gram) else { return };
+fn read_start(loading: &mut Loading, gram: &Arc<Source>) {
+    let Some(forms) = lisp::read(loading, gram) else { return };
     let value = forms
         .windows(2)
         .find(|pair| pair[0].text.eq_ignore_ascii_case(":start-feature"))
         .and_then(|pair| pair[1].string());
     let mut features = Vec::new();
     if let Some(text) = value {
-        session.places.add(Subject::Start, gram.of(text), Vec::new());
+        loading.places.add(Subject::Start, gram.of(text), Vec::new());
         for equation in equations::split_run(text) {
             match Templates::default().expand(equation) {
                 Ok(expanded) => features.extend(expanded.into_iter().map(equations::on_own_structure)),
-                Err(fault) => session.error(
+                Err(fault) => loading.error(
                     gram.of(equation),
                     format!("cannot read the start feature: {fault}"),
                     equations::HINT,
@@ -121,7 +121,7 @@ fn read_start(session: &mut Session, gram: &Arc<Source>) {
             }
         }
     }
-    session.loader.declare(&Declaration::Start { label: "S".to_owned(), features });
+    loading.loader.declare(&Declaration::Start { label: "S".to_owned(), features });
 }
 
 /// The lines that are not blank, trimmed.

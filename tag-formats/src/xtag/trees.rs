@@ -12,7 +12,7 @@ use super::equations::{self, Templates};
 use super::lisp::{self, Form, elements};
 use super::{EPSILON, readable};
 use crate::diagnostic::Source;
-use crate::session::Session;
+use crate::loading::Loading;
 
 /// What the lexicon can refer to.
 #[derive(Default)]
@@ -30,15 +30,15 @@ struct Line {
 }
 
 struct Reader<'a, 's> {
-    session: &'a mut Session<'s>,
+    loading: &'a mut Loading<'s>,
     templates: &'a Templates,
     lines: FxHashMap<&'a str, Line>,
     inventory: Inventory,
 }
 
-pub(super) fn read(session: &mut Session, sources: &[Arc<Source>], templates: &Templates) -> Inventory {
+pub(super) fn read(loading: &mut Loading, sources: &[Arc<Source>], templates: &Templates) -> Inventory {
     let mut reader =
-        Reader { session, templates, lines: FxHashMap::default(), inventory: Inventory::default() };
+        Reader { loading, templates, lines: FxHashMap::default(), inventory: Inventory::default() };
     sources.iter().for_each(|source| reader.file(source));
     reader.inventory
 }
@@ -54,14 +54,14 @@ fn property<'a>(list: &[Form<'a>], key: &str) -> Option<Form<'a>> {
 
 impl<'a> Reader<'a, '_> {
     fn file(&mut self, source: &'a Arc<Source>) {
-        let Some(forms) = lisp::read(self.session, source) else { return };
+        let Some(forms) = lisp::read(self.loading, source) else { return };
         let (mut forms, mut trees) = (lisp::siblings(&forms), Vec::new());
         while let Some(header) = forms.next() {
             match (header.get(1).and_then(Form::string), forms.next()) {
                 (Some(name), Some(body)) => trees.extend(self.tree(source, name, header, body)),
                 _ => {
                     let hint = r#"a tree is a header `("name" ...)` and then a body"#;
-                    return self.session.abandon(
+                    return self.loading.abandon(
                         source.of(header[0].text),
                         "this is not the start of a tree",
                         hint,
@@ -72,9 +72,9 @@ impl<'a> Reader<'a, '_> {
         // File systems that ignore case made the release write `P` as `_p`.
         let stem = source.path.as_deref().and_then(|path| path.file_stem()).unwrap_or_default();
         let name = readable(&stem.to_string_lossy().replace("_p", "P"));
-        self.session.places.add(Subject::Family(name.clone()), source.at(0..0), Vec::new());
+        self.loading.places.add(Subject::Family(name.clone()), source.at(0..0), Vec::new());
         self.inventory.families.insert(name.clone());
-        self.session.loader.declare(&Declaration::Family { name, trees });
+        self.loading.loader.declare(&Declaration::Family { name, trees });
     }
 
     fn tree(
@@ -93,7 +93,7 @@ impl<'a> Reader<'a, '_> {
             pending[first_child..].reverse();
             let Some(node) = self.node(form, pending.len() - first_child) else {
                 let hint = r#"a node is `(((("LABEL" . "subscript")) :flag value ...) child ...)`"#;
-                self.session.abandon(
+                self.loading.abandon(
                     source.of(form[0].text),
                     format!("cannot read this node of tree `{}`", tree.name),
                     hint,
@@ -102,8 +102,8 @@ impl<'a> Reader<'a, '_> {
             };
             tree.nodes.push(node);
         }
-        if let Some((_, message, _)) = Session::tree_faults(&tree).into_iter().next() {
-            self.session.warn(place, message, "the tree is left out");
+        if let Some((_, message, _)) = Loading::tree_faults(&tree).into_iter().next() {
+            self.loading.warn(place, message, "the tree is left out");
             return None;
         }
 
@@ -117,14 +117,14 @@ impl<'a> Reader<'a, '_> {
         for text in super::lines(text) {
             let line = self.lines.entry(text).or_insert_with(|| {
                 let equations = self.templates.expand(text).unwrap_or_else(|fault| {
-                    self.session.warn(source.of(text), format!("{fault}, and is left out"), equations::HINT);
+                    self.loading.warn(source.of(text), format!("{fault}, and is left out"), equations::HINT);
                     Vec::new()
                 });
                 Line {
                     bottoms: equations.iter().flat_map(equations::bottoms).cloned().collect(),
                     equations: equations
                         .iter()
-                        .map(|equation| self.session.loader.equation(equation))
+                        .map(|equation| self.loading.loader.equation(equation))
                         .collect(),
                 }
             });
@@ -139,11 +139,11 @@ impl<'a> Reader<'a, '_> {
             let top =
                 |name: &String| Path { slot: Slot::Named(name.clone(), Side::Top), features: Vec::new() };
             let own = top(node.name.insert(format!("{name}!")));
-            handles.push(self.session.loader.equation(&Equation::Link(own, top(&name))));
+            handles.push(self.loading.loader.equation(&Equation::Link(own, top(&name))));
         }
-        self.session.loader.tree(&tree, &handles);
-        if self.session.places.add(Subject::Tree(tree.name.clone()), place.clone(), Vec::new()).is_some() {
-            self.session.warn(
+        self.loading.loader.tree(&tree, &handles);
+        if self.loading.places.add(Subject::Tree(tree.name.clone()), place.clone(), Vec::new()).is_some() {
+            self.loading.warn(
                 place,
                 format!("tree `{}` is declared twice", tree.name),
                 "this one replaces the first",

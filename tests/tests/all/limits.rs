@@ -38,6 +38,7 @@ fn a_parse_can_be_cancelled_or_timed_out() {
         control.cancel();
         assert_eq!(running.join().unwrap(), ErrorKind::Cancelled);
     });
+    assert_eq!(parser.parse_tokens_with(["a"], &control).unwrap_err().kind(), ErrorKind::Cancelled);
 }
 
 #[test]

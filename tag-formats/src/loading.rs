@@ -75,7 +75,7 @@ pub(crate) enum Convention {
     Xml,
 }
 
-pub(crate) struct Session<'a> {
+pub(crate) struct Loading<'a> {
     pub(crate) options: &'a Reader,
     pub(crate) loader: Loader,
     pub(crate) diagnostics: Vec<Diagnostic>,
@@ -88,7 +88,7 @@ pub(crate) struct Session<'a> {
     errors: usize,
 }
 
-impl<'a> Session<'a> {
+impl<'a> Loading<'a> {
     pub(crate) fn new(options: &'a Reader) -> Self {
         let (loader, diagnostics, files, places, damaged) = Default::default();
         Self { options, loader, diagnostics, files, places, damaged, is_incomplete: false, errors: 0 }
