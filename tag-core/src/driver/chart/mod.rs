@@ -79,7 +79,7 @@ impl Default for Lists {
     }
 }
 
-/// The live targets of one symbol from one column, and the last column that entered them.
+/// The targets of one symbol from one column, and the last column that met them.
 #[derive(Clone, Copy, Debug)]
 struct Gotos {
     targets: [u32; 2],
