@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use tag_core::internal::{Declaration, Loader, structure, with_empty_table};
+use tag_core::internal::with_empty_table;
+use tag_core::model::{Declaration, Family, Node, NodeKind, Tree};
 use tag_core::{Grammar, Parser};
 
 use crate::measure::{duration, median, paired, row, seconds};
@@ -16,32 +17,25 @@ fn eager(parser: &Parser) -> Parser {
 
 /// A copy of every 30th tree with one more word under its root, in the original's families.
 fn new_trees(grammar: &Grammar) -> Vec<Grammar> {
-    let declarations: Vec<Declaration> = structure(grammar).collect();
+    let declarations: Vec<Declaration> = grammar.structure().collect();
     let trees = declarations
         .iter()
         .filter_map(|own| if let Declaration::Tree(tree) = own { Some(tree) } else { None });
-    let edit = |original: &tag_core::internal::TreeDeclaration| {
-        let (mut loader, mut tree) = (Loader::default(), original.clone());
-        tree.name += "_new";
-        tree.nodes[0].children += 1;
-        tree.nodes[0].kind = tag_core::internal::NodeKind::Inner;
-        tree.nodes.push(tag_core::internal::NodeDeclaration {
-            kind: tag_core::internal::NodeKind::Literal,
-            label: "indeed".into(),
-            ..Default::default()
-        });
-        for declaration in &declarations {
-            if let Declaration::Family { name, trees } = declaration
-                && trees.contains(&original.name)
-            {
-                loader.declare(&Declaration::Family {
-                    name: name.clone(),
-                    trees: [trees.as_slice(), &[tree.name.clone()]].concat(),
-                });
-            }
+    let edit = |original: &Tree| {
+        let (name, mut nodes) = (format!("{}_new", original.name()), original.nodes().to_vec());
+        if nodes[0].kind() != NodeKind::Inner {
+            nodes[0] = nodes[0].name().into_iter().fold(Node::inner(nodes[0].label()), Node::named);
         }
-        loader.declare(&Declaration::Tree(tree));
-        loader.finish()
+        nodes[0] = nodes[0].clone().with_child_count(nodes[0].child_count() + 1);
+        nodes.push(Node::literal("indeed"));
+        let families = declarations.iter().filter_map(|declaration| match declaration {
+            Declaration::Family(family) if family.trees().iter().any(|tree| tree == original.name()) => {
+                Some(Family::new(family.name(), family.trees().iter().chain([&name])).into())
+            }
+            _ => None,
+        });
+        let tree = Tree::from_preorder(&name, nodes).with_features(original.features().to_vec());
+        Grammar::from_declarations(families.chain([Declaration::Tree(tree)])).unwrap()
     };
     trees.step_by(30).map(edit).collect()
 }

@@ -142,7 +142,7 @@ fn size(text: &str) -> Result<u64, String> {
 }
 
 fn encoding(label: &str) -> Result<String, String> {
-    tag_formats::internal::encoding_for(label).map(|_| label.to_owned())
+    tag_formats::text::check_encoding(label).map(|()| label.to_owned())
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -165,6 +165,22 @@ pub enum Format {
     Dot,
     /// A document that uses the `forest` package
     Latex,
+}
+
+impl From<Format> for tag_render::Format {
+    fn from(format: Format) -> Self {
+        match format {
+            Format::Text => Self::Text,
+            Format::Count => Self::Count,
+            Format::Json => Self::Json,
+            Format::Penn => Self::Penn,
+            Format::Conllu => Self::Conllu,
+            Format::Svg => Self::Svg,
+            Format::Html => Self::Html,
+            Format::Dot => Self::Dot,
+            Format::Latex => Self::Latex,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -2,10 +2,10 @@
 
 use tag_core::{Limit, Parser};
 use tag_formats::{Diagnostic, Loaded, ReadLimit, Reader};
+use tag_render::wording::counted;
 
 use crate::args::GrammarArgs;
-use crate::explain::with_flag;
-use crate::output::{Failure, counted, has_color, labelled, note};
+use crate::output::{Failure, has_color, labelled, note, with_flag};
 
 /// Commands other than `check` show no more of a grammar's warnings than this.
 const SHOWN_WARNINGS: usize = 10;
@@ -47,10 +47,7 @@ impl GrammarArgs {
         if let Some(budget) = self.limits.budget {
             parser.set_budget(usize::try_from(budget).unwrap_or(usize::MAX));
         }
-        if self.guess_unknown
-            && tag_core::internal::trees_of_word(loaded.grammar(), tag_core::internal::UNKNOWN_WORD)
-                .is_empty()
-        {
+        if self.guess_unknown && loaded.grammar().trees_of_word(tag_core::model::UNKNOWN_WORD).is_empty() {
             note(&labelled(
                 "warning",
                 "`--guess-unknown` has no trees to guess; declare them with `word ?: TREE`",

@@ -2,7 +2,7 @@
 
 use std::io::BufRead;
 
-use tag_formats::internal::{Doubt, Lines, encoding_for};
+use tag_formats::text::Lines;
 
 use crate::args::GrammarArgs;
 use crate::output::{Failure, labelled, note};
@@ -23,7 +23,7 @@ pub struct Defect {
 
 impl Sentence {
     pub fn typed(text: &str) -> Self {
-        Self { line: None, text: tag_core::internal::composed(text).into_owned(), defect: None }
+        Self { line: None, text: tag_core::text::composed(text).into_owned(), defect: None }
     }
 }
 
@@ -33,8 +33,7 @@ pub fn sentences<R: BufRead>(
     name: &str,
     args: &GrammarArgs,
 ) -> impl Iterator<Item = Result<Sentence, Failure>> + use<R> {
-    let (encoding, longest) =
-        (args.encoding.as_deref().and_then(|label| encoding_for(label).ok()), args.limits.max_file_size);
+    let (encoding, longest) = (args.encoding.as_deref(), args.limits.max_file_size);
     let (name, mut has_warned) = (name.to_owned(), false);
     Lines::new(input, encoding, usize::try_from(longest).unwrap_or(usize::MAX)).filter_map(move |line| {
         let line = match line {
@@ -42,24 +41,20 @@ pub fn sentences<R: BufRead>(
             Err(error) => return Some(Err(Failure::new(format!("cannot read {name}: {error}")))),
         };
         let mut sentence =
-            Sentence { line: Some(line.number), text: line.text.trim().to_owned(), defect: None };
-        match line.doubt {
-            _ if line.is_cut => {
+            Sentence { line: Some(line.number()), text: line.text().trim().to_owned(), defect: None };
+        match line.doubt() {
+            _ if line.is_cut() => {
                 sentence.text = sentence.text.chars().take(60).chain("…".chars()).collect();
                 let message = format!(
                     "file size limit of {longest} bytes reached by one line; raise it with `--max-file-size`"
                 );
                 sentence.defect = Some(Defect { is_limit: true, message });
             }
-            Some(Doubt { is_error: true, message, .. }) => {
-                sentence.defect =
-                    Some(Defect { is_limit: false, message: format!("{message}; {}", Doubt::HINT) });
+            Some(doubt) if doubt.is_error() => {
+                sentence.defect = Some(Defect { is_limit: false, message: doubt.to_string() });
             }
-            Some(Doubt { message, .. }) if !std::mem::replace(&mut has_warned, true) => {
-                note(&labelled(
-                    "warning",
-                    &format!("{name}, line {}: {message}; {}", line.number, Doubt::HINT),
-                ));
+            Some(doubt) if !std::mem::replace(&mut has_warned, true) => {
+                note(&labelled("warning", &format!("{name}, line {}: {doubt}", line.number())));
             }
             _ => {}
         }

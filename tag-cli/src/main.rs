@@ -1,12 +1,13 @@
 //! `tagc`: parse with, inspect, test and convert Tree Adjoining Grammars.
 
+mod answer;
 mod args;
 mod commands;
-mod explain;
+mod editor;
 mod grammar;
 mod input;
+mod interrupt;
 mod output;
-mod render;
 mod repl;
 mod watch;
 

@@ -5,7 +5,10 @@ use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
+use tag_core::{Limit, Stopped};
 use tempfile::NamedTempFile;
+
+use crate::interrupt::Draft;
 
 /// The exit status. Of several, the worst counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,6 +42,30 @@ impl From<tag_formats::Error> for Failure {
     }
 }
 
+/// The library's message for a limit, with the flag that raises it in place of the function.
+pub fn with_flag(message: &str, limit: Limit) -> String {
+    let flag = match limit {
+        Limit::Memory => "memory",
+        Limit::States => "states",
+        Limit::FeatureDepth => "feature-depth",
+        Limit::RegexSize => "regex-size",
+        _ => "work",
+    };
+    let hint = if limit == Limit::FeatureDepth { ", unless the structure grows without end" } else { "" };
+    format!("{}; raise it with `--max-{flag}`{hint}", message.split(';').next().unwrap_or(message))
+}
+
+/// Why work was stopped, in the command's terms.
+pub fn stop_message(stopped: Stopped) -> String {
+    stopped.limit().map_or(stopped.to_string(), |limit| with_flag(&stopped.to_string(), limit))
+}
+
+impl From<Stopped> for Failure {
+    fn from(stopped: Stopped) -> Self {
+        Self::new(stop_message(stopped))
+    }
+}
+
 /// Whether diagnostics are coloured.
 pub fn has_color() -> bool {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
@@ -61,26 +88,15 @@ pub fn note(text: &str) {
     let _ = io::stderr().write_all(format!("{}\n", text.trim_end_matches('\n')).as_bytes());
 }
 
-/// `1 parse`, `2 parses`.
-pub fn counted(count: impl Display, noun: &str) -> String {
-    let count = count.to_string();
-    match noun.strip_suffix('y') {
-        _ if count == "1" => format!("1 {noun}"),
-        Some(stem) => format!("{count} {stem}ies"),
-        None => format!("{count} {noun}s"),
-    }
-}
-
-/// Users' text must not steer the terminal.
-pub fn printable(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() { c.escape_debug().to_string() } else { c.to_string() }).collect()
-}
-
 enum Sink {
     Standard(io::Stdout),
     /// A device or a pipe, which cannot be replaced.
     Special(File),
-    Draft(NamedTempFile, PathBuf),
+    Draft {
+        file: NamedTempFile,
+        target: PathBuf,
+        _guard: Draft,
+    },
 }
 
 impl Write for Sink {
@@ -88,7 +104,7 @@ impl Write for Sink {
         match self {
             Self::Standard(out) => out.write(bytes),
             Self::Special(file) => file.write(bytes),
-            Self::Draft(draft, _) => draft.as_file_mut().write(bytes),
+            Self::Draft { file, .. } => file.as_file_mut().write(bytes),
         }
     }
 
@@ -111,11 +127,13 @@ fn draft_for(path: &Path) -> io::Result<Sink> {
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     // A file made this way has the usual permissions, and not a temporary file's.
-    let draft = tempfile::Builder::new().prefix(".tagc-").make_in(folder, |name| File::create_new(name))?;
+    let (file, guard) = Draft::create(|| {
+        tempfile::Builder::new().prefix(".tagc-").make_in(folder, |name| File::create_new(name))
+    })?;
     if let Some(existing) = existing {
-        draft.as_file().set_permissions(existing.permissions())?;
+        file.as_file().set_permissions(existing.permissions())?;
     }
-    Ok(Sink::Draft(draft, path))
+    Ok(Sink::Draft { file, target: path, _guard: guard })
 }
 
 fn failure(name: &str, error: &io::Error) -> Failure {
@@ -151,8 +169,15 @@ impl Output {
 
     pub fn finish(mut self) -> Result<(), Failure> {
         self.flush()?;
-        let Sink::Draft(draft, path) = self.writer.into_parts().0 else { return Ok(()) };
+        let Sink::Draft { file: draft, target: path, _guard } = self.writer.into_parts().0 else {
+            return Ok(());
+        };
         let kept = draft.as_file().sync_all().and_then(|()| draft.persist(path).map_err(|error| error.error));
         kept.map(drop).map_err(|error| failure(&self.name, &error))
     }
+}
+
+/// How wide drawings may be.
+pub fn text_width(to_terminal: bool) -> usize {
+    terminal_size::terminal_size().filter(|_| to_terminal).map_or(120, |(width, _)| width.0.into())
 }

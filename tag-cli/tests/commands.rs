@@ -162,3 +162,19 @@ fn an_ambiguous_encoding_is_named_and_can_be_settled() {
     );
     assert!(run(&[&args[..], &["--encoding", "windows-1251"]].concat(), russian).1.contains("привет"));
 }
+
+#[test]
+#[cfg(unix)]
+fn ctrl_c_leaves_no_draft() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = || std::fs::read_dir(folder.path()).unwrap().count();
+    let mut child =
+        command(&["parse", PAPER, "-o", folder.path().join("out.txt").to_str().unwrap()]).spawn().unwrap();
+    let input = child.stdin.take();
+    while files() == 0 && child.try_wait().unwrap().is_none() {
+        std::thread::yield_now();
+    }
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    assert_eq!((child.wait().unwrap().code(), files()), (Some(130), 0));
+    drop(input);
+}

@@ -26,11 +26,6 @@ pub struct Builder {
     file_name: Option<PathBuf>,
 }
 
-/// A builder whose reader is set up already.
-pub fn with_reader(grammar: &Path, reader: Reader) -> Builder {
-    Builder { reader, ..Builder::new(grammar) }
-}
-
 impl Builder {
     /// For a `.tag` file, an XTAG release or an XMG `.xml` file. In `build.rs`, paths start at the crate's root.
     pub fn new(grammar: impl AsRef<Path>) -> Self {
@@ -40,6 +35,11 @@ impl Builder {
             options: Options::default(),
             file_name: None,
         }
+    }
+
+    /// Reads the grammar with this reader, in place of the options on reading that were given so far.
+    pub fn reader(self, reader: Reader) -> Self {
+        Self { reader, ..self }
     }
 
     /// Uses this start label instead of the grammar's own.

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
-use tag_core::internal::{self, Declaration, FORMAT_VERSION, ImageWriter, NodeKind};
+use tag_core::internal::{self, FORMAT_VERSION, ImageWriter};
+use tag_core::model::{Declaration, NodeKind};
 use tag_core::{Grammar, Parser};
 
 use crate::identifiers::variant_names;
@@ -115,29 +116,18 @@ impl Module {
 
     fn items(&self, image: TokenStream) -> TokenStream {
         let (mut trees, mut labels) = (BTreeMap::new(), BTreeMap::new());
-        let declarations: Vec<Declaration> = internal::structure(&self.grammar).collect();
-        let is_token = |label: &str| {
-            declarations
-                .iter()
-                .map_while(|d| (!matches!(d, Declaration::Tree(_))).then_some(d))
-                .any(|d| matches!(d, Declaration::Token { name, .. } if name == label))
-        };
+        let declarations: Vec<Declaration> = self.grammar.structure().collect();
+        let is_token = |label: &str| self.grammar.tokens().any(|token| token == label);
         for declaration in &declarations {
             let Declaration::Tree(tree) = declaration else { continue };
-            let kind = if tree.nodes.iter().any(|node| node.kind == NodeKind::Foot) {
-                "auxiliary"
-            } else {
-                "initial"
-            };
-            let (name, root) = (in_backticks(&tree.name), in_backticks(&tree.nodes[0].label));
-            trees.insert(tree.name.as_str(), format!(" The {kind} tree {name}, with the root {root}."));
-            for node in &tree.nodes {
-                if !(matches!(node.kind, NodeKind::Literal | NodeKind::Empty)
-                    || (node.kind == NodeKind::Bare && is_token(&node.label)))
-                {
+            let kind = if tree.is_auxiliary() { "auxiliary" } else { "initial" };
+            let (name, root) = (in_backticks(tree.name()), in_backticks(tree.nodes()[0].label()));
+            trees.insert(tree.name(), format!(" The {kind} tree {name}, with the root {root}."));
+            for node in tree.nodes() {
+                if !(node.is_text() || (node.kind() == NodeKind::Bare && is_token(node.label()))) {
                     labels
-                        .entry(node.label.as_str())
-                        .or_insert_with(|| format!(" The label {}.", in_backticks(&node.label)));
+                        .entry(node.label())
+                        .or_insert_with(|| format!(" The label {}.", in_backticks(node.label())));
                 }
             }
         }

@@ -6,7 +6,6 @@ use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::{Attribute, Ident, LitBool, LitInt, LitStr, Token, Visibility};
-use tag_formats::internal::{in_text, without_place};
 use tag_formats::{Diagnostic, Loaded, ReadLimit, Reader};
 
 use crate::emit::{self, Module, Options};
@@ -78,14 +77,17 @@ fn read_options(attributes: &[Attribute]) -> syn::Result<(Reader, Options)> {
 
 /// The token that a diagnostic is about, if it is in the macro's own input.
 fn token_of(diagnostic: &Diagnostic, inline: Option<&Flattened>) -> Option<Span> {
-    in_text(diagnostic).filter(|span| !span.is_empty()).and_then(|span| inline?.span_at(span.start))
+    diagnostic
+        .span()
+        .filter(|span| !span.is_empty() && diagnostic.file().is_none())
+        .and_then(|span| inline?.span_at(span.start))
 }
 
 fn errors(error: &tag_formats::Error, inline: Option<&Flattened>, fallback: Span) -> syn::Error {
     let root = format!("{}{}", crate_root().display(), std::path::MAIN_SEPARATOR);
     let each = error.diagnostics().iter().map(|diagnostic| {
         let message =
-            if diagnostic.file().is_some() { diagnostic.to_string() } else { without_place(diagnostic) };
+            if diagnostic.file().is_some() { diagnostic.to_string() } else { diagnostic.without_place() };
         let message = if root.len() > 1 { message.replace(&root, "") } else { message };
         syn::Error::new(token_of(diagnostic, inline).unwrap_or(fallback), message)
     });
@@ -127,8 +129,10 @@ fn expand_module(input: ModuleInput) -> syn::Result<TokenStream> {
     let module =
         Module::new(loaded.grammar(), options).map_err(|message| syn::Error::new(fallback, message))?;
     // Warnings in files are left to `tagc check`: a user who does not own the grammar could not silence them there.
-    let at_tokens =
-        loaded.warnings().iter().filter_map(|own| Some(warning(token_of(own, inline)?, &without_place(own))));
+    let at_tokens = loaded
+        .warnings()
+        .iter()
+        .filter_map(|own| Some(warning(token_of(own, inline)?, &own.without_place())));
     let warnings = at_tokens.chain(module.warning.iter().map(|message| warning(name.span(), message)));
     let doc = (!attributes.iter().any(|attribute| attribute.path().is_ident("doc")))
         .then(|| quote!(#[doc = " A generated parser."]));

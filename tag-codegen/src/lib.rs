@@ -21,10 +21,9 @@ use std::path::Path;
 pub use builder::{Builder, Error, Generated};
 pub use tag_formats::ReadLimit;
 
-/// What the other tagc crates need from this one. They pin its exact version; nothing here is stable.
+/// The bodies of the macros. `tag-macros` pins this crate's exact version; nothing here is stable.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::builder::with_reader;
     pub use crate::expand::{expand_grammar, expand_trees};
 }
 

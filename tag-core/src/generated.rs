@@ -7,7 +7,7 @@ use crate::grammar::{Grammar, Store};
 use crate::parser::Parser;
 use crate::store::Persist;
 pub use crate::store::{Image, check_format_version};
-use crate::table::{Layout, States};
+use crate::table::{Numbering, States};
 
 /// The grammar in an image.
 pub fn grammar(image: &Image) -> Grammar {
@@ -18,7 +18,7 @@ pub fn grammar(image: &Image) -> Grammar {
 pub fn parser(image: &Image, features: bool) -> Parser {
     let mut reader = image.reader();
     let mut parser =
-        Parser::assemble(Store::thaw(&mut reader), Layout::thaw(&mut reader), States::thaw(&mut reader));
+        Parser::assemble(Store::thaw(&mut reader), Numbering::thaw(&mut reader), States::thaw(&mut reader));
     if !features {
         parser.set_features(false);
     }

@@ -43,19 +43,27 @@ mod inspect;
 #[doc(hidden)]
 pub mod internal;
 mod limits;
+mod lookup;
 mod parser;
-mod spelling;
+mod pattern;
+mod refine;
 mod store;
 mod table;
+#[cfg(test)]
+mod testing;
+pub mod text;
 
 pub use explain::{Clash, ErrorKind, Expected, ParseError, Piece};
 pub use features::Features;
 pub use forest::{
     Children, Count, Derivation, DerivationNode, Derivations, DerivedNode, DerivedTree, Forest, Operation,
 };
-pub use grammar::Grammar;
+pub use grammar::{
+    EntryId, EquationId, Fault, FormIds, Grammar, GrammarBuilder, GrammarError, InflectionId, Subject,
+    WordId, model,
+};
 pub use input::Token;
-pub use inspect::{Warning, WarningKind};
-pub use limits::{Control, Limit, LimitError};
-pub use parser::{Edit, EditReport, GrammarError, Parser, State, Stats};
+pub use inspect::{Conflict, Move, Warning, WarningKind};
+pub use limits::{Control, Limit, LimitError, Meter, Stopped};
+pub use parser::{Edit, EditReport, Parser, State, Stats};
 pub use table::StateId;

@@ -5,9 +5,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use crate::features::Malformed;
-use crate::grammar::Name;
-
 /// A bound that a parser enforces. Change one with [`Parser::set_limit`](crate::Parser::set_limit).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -145,7 +142,8 @@ pub(crate) enum Stop {
     Limit(Limit, u64),
     Cancelled,
     Deadline,
-    CyclicFeature(Name),
+    /// With the number of the feature's name.
+    CyclicFeature(u32),
 }
 
 /// Steps between two looks at the clock and the memory.
@@ -153,19 +151,76 @@ const INTERVAL: u64 = 4096;
 /// Forest values have 30 bits, which this many bytes cannot exhaust.
 const ADDRESSABLE: u64 = (4 << 30) - (64 << 20);
 
-#[derive(Debug)]
-pub(crate) struct Meter<'a> {
+/// Keeps work within a parser's [limits](Limit). [`Forest::meter`](crate::Forest::meter) gives one for counting,
+/// listing and drawing that forest, and [`Parser::meter`](crate::Parser::meter) one that holds nothing yet.
+#[derive(Clone, Debug)]
+pub struct Meter {
     pub(crate) limits: Limits,
-    control: Option<&'a Control>,
+    control: Option<Control>,
     steps: u64,
     next_check: u64,
-    /// Bytes that earlier phases of the parse still hold.
+    /// Bytes that earlier phases still hold.
     pub(crate) held: usize,
 }
 
-impl<'a> Meter<'a> {
-    pub(crate) fn new(limits: Limits, control: Option<&'a Control>) -> Self {
-        Self { limits, control, steps: 0, next_check: 0, held: 0 }
+/// Metered work reached a [`Limit`], or its [`Control`] stopped it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stopped(pub(crate) Stop);
+
+impl Stopped {
+    /// The limit that was reached, if that is the cause.
+    pub fn limit(&self) -> Option<Limit> {
+        if let Stop::Limit(limit, _) = self.0 { Some(limit) } else { None }
+    }
+}
+
+impl fmt::Display for Stopped {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Stop::Limit(limit, value) => LimitError::new(limit, value).fmt(f),
+            Stop::Cancelled => f.write_str("the parse was cancelled"),
+            Stop::Deadline => f.write_str("the parse passed its deadline"),
+            Stop::CyclicFeature(_) => f.write_str("cyclic feature structure"),
+        }
+    }
+}
+
+impl std::error::Error for Stopped {}
+
+impl Meter {
+    pub(crate) fn new(limits: Limits, control: Option<&Control>) -> Self {
+        Self { limits, control: control.cloned(), steps: 0, next_check: 0, held: 0 }
+    }
+
+    /// Runs work for a method that cannot fail, on a meter that never stops it.
+    pub(crate) fn unlimited<T>(work: impl FnOnce(&mut Self) -> Result<T, Stopped>) -> T {
+        let mut meter = Self { next_check: u64::MAX, ..Self::new(Limits([u64::MAX; 5]), None) };
+        work(&mut meter).unwrap_or_else(|_| unreachable!("it has no limit and no control"))
+    }
+
+    /// Also stops when `control` says so.
+    #[must_use]
+    pub fn with_control(self, control: &Control) -> Self {
+        Self { control: Some(control.clone()), next_check: 0, ..self }
+    }
+
+    /// Counts steps of work, and bytes that stay in use from now on.
+    ///
+    /// # Errors
+    /// If the totals pass a limit, or the control has stopped the work.
+    #[inline]
+    pub fn charge(&mut self, steps: usize, bytes: usize) -> Result<(), Stopped> {
+        self.held = self.held.saturating_add(bytes);
+        if self.count(steps) || self.held as u64 > self.limits.get(Limit::Memory) {
+            self.check_limits(self.held).map_err(Stopped)?;
+        }
+        Ok(())
+    }
+
+    /// Notes that charged bytes are free again.
+    #[inline]
+    pub fn release(&mut self, bytes: usize) {
+        self.held = self.held.saturating_sub(bytes);
     }
 
     /// Counts steps, and says whether [`check`](Self::check) is due.
@@ -175,14 +230,23 @@ impl<'a> Meter<'a> {
         self.steps >= self.next_check
     }
 
+    /// `bytes` are those of the current phase of a parse.
     #[cold]
     pub(crate) fn check(&mut self, bytes: usize) -> Result<(), Stop> {
+        self.check_limits(self.held + bytes)?;
+        if (self.held + bytes) as u64 > ADDRESSABLE {
+            Err(Stop::Limit(Limit::Memory, ADDRESSABLE))
+        } else {
+            Ok(())
+        }
+    }
+
+    #[cold]
+    fn check_limits(&mut self, bytes: usize) -> Result<(), Stop> {
         self.next_check = (self.steps + INTERVAL).min(self.limits.get(Limit::Work).saturating_add(1));
         self.within(Limit::Work, self.steps)?;
-        let bytes = (self.held + bytes) as u64;
-        self.within(Limit::Memory, bytes)?;
-        match self.control {
-            _ if bytes > ADDRESSABLE => Err(Stop::Limit(Limit::Memory, ADDRESSABLE)),
+        self.within(Limit::Memory, bytes as u64)?;
+        match &self.control {
             Some(control) if control.is_cancelled() => Err(Stop::Cancelled),
             Some(Control { deadline: Some(deadline), .. }) if Instant::now() >= *deadline => {
                 Err(Stop::Deadline)
@@ -197,12 +261,5 @@ impl<'a> Meter<'a> {
 
     pub(crate) fn feature_depth(&self) -> u32 {
         u32::try_from(self.limits.get(Limit::FeatureDepth)).unwrap_or(u32::MAX)
-    }
-
-    pub(crate) fn stop_for(&self, fault: Malformed) -> Stop {
-        match fault {
-            Malformed::Cyclic(feature) => Stop::CyclicFeature(feature),
-            Malformed::TooDeep => Stop::Limit(Limit::FeatureDepth, self.limits.get(Limit::FeatureDepth)),
-        }
     }
 }

@@ -114,6 +114,16 @@ impl Diagnostic {
         self.place.as_ref().map(Place::line_column)
     }
 
+    /// The bytes that it is about, in the decoded text of its file or in the text that was given.
+    pub fn span(&self) -> Option<Range<usize>> {
+        self.place.as_ref().map(|place| place.span.clone())
+    }
+
+    /// The message and the hint on one line.
+    pub fn without_place(&self) -> String {
+        self.hint().map_or(self.message.clone(), |hint| format!("{}; {hint}", self.message))
+    }
+
     /// Draws it with its line of source, in the manner of `rustc`.
     pub fn render(&self, color: bool) -> String {
         let level = if self.is_error { Level::ERROR } else { Level::WARNING };
@@ -150,16 +160,6 @@ impl Diagnostic {
     }
 }
 
-/// The bytes of a diagnostic in the text that was given to [`Reader::read_str`](crate::Reader::read_str).
-pub fn in_text(diagnostic: &Diagnostic) -> Option<Range<usize>> {
-    diagnostic.place.as_ref().filter(|place| place.source.path.is_none()).map(|place| place.span.clone())
-}
-
-/// The message and the hint on one line.
-pub fn without_place(diagnostic: &Diagnostic) -> String {
-    diagnostic.hint().map_or(diagnostic.message.clone(), |hint| format!("{}; {hint}", diagnostic.message))
-}
-
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(file) = self.file() {
@@ -168,7 +168,7 @@ impl fmt::Display for Diagnostic {
         if let Some((line, column)) = self.line_column() {
             write!(f, "{line}:{column}: ")?;
         }
-        f.write_str(&without_place(self))
+        f.write_str(&self.without_place())
     }
 }
 

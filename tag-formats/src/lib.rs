@@ -12,24 +12,19 @@
 mod diagnostic;
 mod language;
 mod loading;
+mod options;
 mod reader;
-mod text;
+pub mod text;
 mod xmg;
 mod xtag;
 
 use std::path::Path;
 
 pub use diagnostic::{Diagnostic, Error};
-pub use reader::{Loaded, ReadLimit, Reader};
+pub use language::{node_features, node_head};
+pub use options::ReadLimit;
+pub use reader::{Loaded, Reader};
 use tag_core::Grammar;
-
-/// What the other tagc crates need from this one. They pin its exact version; nothing here is stable.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::diagnostic::{in_text, without_place};
-    pub use crate::language::{node_features, node_head};
-    pub use crate::text::{Doubt, Line, Lines, encoding_for};
-}
 
 /// Reads declarations in the grammar language. Names are left for the parser that gets them to resolve.
 ///

@@ -8,10 +8,11 @@ use std::sync::{Arc, OnceLock};
 
 use encoding_rs::Encoding;
 use rustc_hash::{FxHashMap, FxHashSet};
-use tag_core::internal::{Loader, NodeKind, Subject, TreeDeclaration};
+use tag_core::model::Declaration;
+use tag_core::{GrammarBuilder, GrammarError, Subject};
 
 use crate::diagnostic::{Diagnostic, Place, Source};
-use crate::reader::{ReadLimit, Reader};
+use crate::options::{Options, ReadLimit};
 use crate::text::{self, Doubt};
 
 /// Reading stops after this many errors.
@@ -76,8 +77,8 @@ pub(crate) enum Convention {
 }
 
 pub(crate) struct Loading<'a> {
-    pub(crate) options: &'a Reader,
-    pub(crate) loader: Loader,
+    pub(crate) options: &'a Options,
+    pub(crate) builder: GrammarBuilder,
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) files: Vec<PathBuf>,
     pub(crate) places: Places,
@@ -89,9 +90,13 @@ pub(crate) struct Loading<'a> {
 }
 
 impl<'a> Loading<'a> {
-    pub(crate) fn new(options: &'a Reader) -> Self {
-        let (loader, diagnostics, files, places, damaged) = Default::default();
-        Self { options, loader, diagnostics, files, places, damaged, is_incomplete: false, errors: 0 }
+    pub(crate) fn new(options: &'a Options) -> Self {
+        let (diagnostics, files, places, damaged) = Default::default();
+        let mut builder = GrammarBuilder::new();
+        // Each reader checks the nesting first, where it knows the place.
+        builder.set_nesting(usize::MAX);
+        builder.set_regex_size(options.bound(ReadLimit::RegexSize));
+        Self { options, builder, diagnostics, files, places, damaged, is_incomplete: false, errors: 0 }
     }
 
     pub(crate) fn report(&mut self, diagnostic: Diagnostic) {
@@ -208,39 +213,37 @@ impl<'a> Loading<'a> {
         }
     }
 
-    /// The faults that a tree can have in any format, each with its node, message and hint.
-    pub(crate) fn tree_faults(tree: &TreeDeclaration) -> Vec<(usize, String, String)> {
-        let (root, name, mut faults, mut has_foot) = (&tree.nodes[0], &tree.name, Vec::new(), false);
-        if matches!(root.kind, NodeKind::Literal | NodeKind::Empty) {
-            let hint = format!("put it under a label: `S {{ {:?} }}`", root.label);
-            faults.push((0, format!("the root of tree `{name}` is a terminal"), hint));
-        }
-        for (index, node) in tree.nodes.iter().enumerate() {
-            let label = &node.label;
-            if node.kind == NodeKind::Foot && std::mem::replace(&mut has_foot, true) {
-                let hint = format!("a tree has at most one; for a substitution node, write `{label}!`");
-                faults.push((index, format!("tree `{name}` has two feet"), hint));
-            } else if node.kind == NodeKind::Foot && *label != root.label {
-                let message = format!(
-                    "the foot `{label}` of tree `{name}` does not have its root's label, `{}`",
-                    root.label
-                );
-                faults.push((
-                    index,
-                    message,
-                    format!("write `{}*`, or `{label}!` for a substitution node", root.label),
-                ));
+    /// Reports why the builder refused a declaration. `place_of` is given the node at fault, if there is one.
+    pub(crate) fn refused(
+        &mut self,
+        error: &GrammarError,
+        place_of: impl Fn(Option<usize>) -> Option<Place>,
+    ) {
+        for fault in error.faults() {
+            if let Subject::Tree(name) | Subject::Token(name) = fault.subject() {
+                self.damaged.insert(name.clone());
             }
-            if node.children > 0 && node.kind != NodeKind::Inner {
-                let message = format!("the marked node `{label}` of tree `{name}` has children");
-                faults.push((
-                    index,
-                    message,
-                    "substitution nodes, feet and anchors are leaves: drop the marker or the children".into(),
-                ));
+            match fault.limit() {
+                Some(_) => self.limit_reached(ReadLimit::RegexSize, place_of(None), ""),
+                None => self.report(Diagnostic::error(place_of(fault.node()), fault.message(), fault.hint())),
             }
         }
-        faults
+    }
+
+    /// The builder's answer, with any refusal reported at the declaration's place.
+    pub(crate) fn accepted<T>(&mut self, answer: Result<T, GrammarError>) -> Option<T> {
+        let error = match answer {
+            Ok(value) => return Some(value),
+            Err(error) => error,
+        };
+        let place = self.places.find(error.faults()[0].subject(), None);
+        self.refused(&error, |_| place.clone());
+        None
+    }
+
+    pub(crate) fn declare(&mut self, declaration: impl Into<Declaration>) {
+        let answer = self.builder.add(declaration);
+        self.accepted(answer);
     }
 }
 

@@ -3,38 +3,12 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use tag_core::internal::{faults, warning_place};
-use tag_core::{Grammar, Limit, Warning};
+use tag_core::{Grammar, Subject, Warning};
 
 use crate::diagnostic::{Diagnostic, Error, Source};
 use crate::loading::{Loading, Places};
+use crate::options::{Options, ReadLimit};
 use crate::{language, text, xmg, xtag};
-
-/// A bound on what a [`Reader`] accepts. Change one with [`Reader::limit`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum ReadLimit {
-    /// Bytes in one file.
-    FileSize,
-    /// Levels of trees and features.
-    Nesting,
-    /// Files that include each other in a chain.
-    IncludeDepth,
-    /// Bytes of one compiled regular expression.
-    RegexSize,
-}
-
-impl ReadLimit {
-    /// The value that a new reader has.
-    pub const fn default_value(self) -> u64 {
-        match self {
-            Self::FileSize => 128 << 20,
-            Self::Nesting => 500,
-            Self::IncludeDepth => 100,
-            Self::RegexSize => Limit::RegexSize.default_value(),
-        }
-    }
-}
 
 /// Reads grammars, with options.
 ///
@@ -48,16 +22,7 @@ impl ReadLimit {
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
-pub struct Reader {
-    pub(crate) start: Option<String>,
-    pub(crate) lemmas: Option<PathBuf>,
-    pub(crate) morphs: Option<PathBuf>,
-    pub(crate) encoding: Option<String>,
-    pub(crate) directory: PathBuf,
-    pub(crate) partial: bool,
-    pub(crate) host: Option<Grammar>,
-    limits: Vec<(ReadLimit, u64)>,
-}
+pub struct Reader(Options);
 
 impl Reader {
     /// The default options.
@@ -67,48 +32,43 @@ impl Reader {
 
     /// Uses this start label instead of the grammar's own.
     pub fn start(self, label: impl Into<String>) -> Self {
-        Self { start: Some(label.into()), ..self }
+        Self(Options { start: Some(label.into()), ..self.0 })
     }
 
     /// The lemma file of an XMG grammar.
     pub fn lemmas(self, path: impl Into<PathBuf>) -> Self {
-        Self { lemmas: Some(path.into()), ..self }
+        Self(Options { lemmas: Some(path.into()), ..self.0 })
     }
 
     /// The morph file of an XMG grammar.
     pub fn morphs(self, path: impl Into<PathBuf>) -> Self {
-        Self { morphs: Some(path.into()), ..self }
+        Self(Options { morphs: Some(path.into()), ..self.0 })
     }
 
     /// The encoding of files without a byte-order mark, by a label such as `windows-1251`.
     pub fn encoding(self, label: impl Into<String>) -> Self {
-        Self { encoding: Some(label.into()), ..self }
+        Self(Options { encoding: Some(label.into()), ..self.0 })
     }
 
     /// Where `#include` in [`read_str`](Self::read_str) starts from; by default the working directory.
     pub fn directory(self, path: impl Into<PathBuf>) -> Self {
-        Self { directory: path.into(), ..self }
+        Self(Options { directory: path.into(), ..self.0 })
     }
 
     /// Reads a part of a grammar, for an edit or a module: names are left for the parser to resolve.
     pub fn partial(self) -> Self {
-        Self { partial: true, ..self }
+        Self(Options { partial: true, ..self.0 })
     }
 
     /// Like [`partial`](Self::partial), and does not warn of leaves that are tokens of `host`.
     pub fn part_of(self, host: &Grammar) -> Self {
-        Self { host: Some(host.clone()), ..self.partial() }
+        Self(Options { host: Some(host.clone()), ..self.partial().0 })
     }
 
     /// Changes a limit. See [`ReadLimit::default_value`].
     pub fn limit(mut self, limit: ReadLimit, value: u64) -> Self {
-        self.limits.push((limit, value));
+        self.0.limits.push((limit, value));
         self
-    }
-
-    pub(crate) fn bound(&self, limit: ReadLimit) -> usize {
-        let value = self.limits.iter().rfind(|set| set.0 == limit).map_or(limit.default_value(), |set| set.1);
-        usize::try_from(value).unwrap_or(usize::MAX)
     }
 
     /// Reads a `.tag` file, an XTAG release (its folder or `.gram` file) or an XMG `.xml` file. A file with any
@@ -117,11 +77,11 @@ impl Reader {
     /// # Errors
     /// With the place of each fault.
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Loaded, Error> {
-        let (path, mut loading) = (path.as_ref(), Loading::new(self));
+        let (path, mut loading) = (path.as_ref(), Loading::new(&self.0));
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         match extension.as_str() {
             "xml" if !path.is_dir() => xmg::read(&mut loading, path),
-            _ if self.lemmas.is_some() || self.morphs.is_some() => loading.abandon(
+            _ if self.0.lemmas.is_some() || self.0.morphs.is_some() => loading.abandon(
                 None,
                 format!("lemma and morph files are for XMG grammars, and {} is none", path.display()),
                 "an XMG grammar's name ends in `.xml`",
@@ -138,25 +98,26 @@ impl Reader {
     /// # Errors
     /// With the place of each fault.
     pub fn read_str(&self, text: &str) -> Result<Loaded, Error> {
-        let mut loading = Loading::new(self);
+        let mut loading = Loading::new(&self.0);
         language::read_source(&mut loading, &Source::new(None, text::with_plain_line_ends(text.to_owned())));
         self.finish(loading)
     }
 
     fn finish(&self, loading: Loading) -> Result<Loaded, Error> {
-        let Loading { mut loader, mut diagnostics, files, places, damaged, is_incomplete, .. } = loading;
-        if let Some(label) = &self.start {
-            loader.set_start_label(&tag_core::internal::composed(label));
+        let Loading { mut builder, mut diagnostics, files, places, damaged, is_incomplete, .. } = loading;
+        if let Some(label) = &self.0.start {
+            builder.set_start_label(label);
         }
-        let grammar = loader.finish();
-        if !self.partial && !is_incomplete {
+        let grammar = builder.finish();
+        if !self.0.partial && !is_incomplete {
             // A declaration that did not parse is missing, which is no second fault.
-            let faults = faults(&grammar, damaged.is_empty()).into_iter();
-            for fault in
-                faults.filter(|fault| fault.culprit.as_ref().is_none_or(|name| !damaged.contains(name)))
-            {
-                let place = places.find(&fault.subject, fault.culprit.as_deref());
-                diagnostics.push(Diagnostic::error(place, fault.message, fault.hint));
+            let is_own = |fault: &tag_core::Fault| match fault.subject() {
+                Subject::Start => damaged.is_empty(),
+                _ => fault.culprit().is_none_or(|name| !damaged.contains(name)),
+            };
+            for fault in grammar.faults().into_iter().filter(is_own) {
+                let place = places.find(fault.subject(), fault.culprit());
+                diagnostics.push(Diagnostic::error(place, fault.message(), fault.hint()));
             }
         }
         if diagnostics.iter().any(Diagnostic::is_error) {
@@ -201,8 +162,7 @@ impl Loaded {
 
     /// Gives a warning from [`Parser::check`](tag_core::Parser::check) its place in the source.
     pub fn locate(&self, warning: &Warning) -> Diagnostic {
-        let (subject, culprit) = warning_place(warning);
-        Diagnostic::warning(self.places.find(subject, culprit), warning.to_string(), "")
+        Diagnostic::warning(self.places.find(warning.subject(), warning.culprit()), warning.to_string(), "")
     }
 }
 

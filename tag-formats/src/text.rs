@@ -1,33 +1,47 @@
 //! From bytes to text: the one place that knows about encodings, byte-order marks and line endings.
 
+use std::fmt;
 use std::io::{self, BufRead};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// The encoding with this label, such as `utf-8`, `latin1` or `shift_jis`.
+/// Checks the label of an encoding.
 ///
 /// # Errors
-/// A message, if there is none.
-pub fn encoding_for(label: &str) -> Result<&'static Encoding, String> {
+/// A message, if no encoding has it.
+pub fn check_encoding(label: &str) -> Result<(), String> {
+    encoding_for(label).map(drop)
+}
+
+/// The encoding with this label, such as `utf-8`, `latin1` or `shift_jis`.
+pub(crate) fn encoding_for(label: &str) -> Result<&'static Encoding, String> {
     Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
         format!("unknown encoding {label:?}; try utf-8, utf-16le, windows-1252, koi8-r or shift_jis")
     })
 }
 
-/// Doubt about a decoded text.
+/// Doubt about a decoded text. It displays as the cause and what settles it.
 #[derive(Clone, Debug)]
 pub struct Doubt {
-    /// Whether the text is surely wrong, as opposed to being a guess.
-    pub is_error: bool,
+    pub(crate) is_error: bool,
     /// Where in the text the first doubtful character is.
-    pub offset: usize,
-    /// The cause.
-    pub message: String,
+    pub(crate) offset: usize,
+    pub(crate) message: String,
 }
 
 impl Doubt {
-    /// What settles it.
-    pub const HINT: &str = "save the text as UTF-8, or name its encoding with `--encoding`";
+    pub(crate) const HINT: &str = "save the text as UTF-8, or name its encoding with `--encoding`";
+
+    /// Whether the text is surely wrong, as opposed to being a guess.
+    pub fn is_error(&self) -> bool {
+        self.is_error
+    }
+}
+
+impl fmt::Display for Doubt {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}; {}", self.message, Self::HINT)
+    }
 }
 
 /// What the first bytes say, and how many of them are a byte-order mark.
@@ -108,14 +122,32 @@ pub(crate) fn decode(
 /// One line of a stream.
 #[derive(Clone, Debug)]
 pub struct Line {
-    /// From 1.
-    pub number: usize,
-    /// With accents composed, and without its line ending.
-    pub text: String,
+    number: usize,
+    text: String,
+    doubt: Option<Doubt>,
+    is_cut: bool,
+}
+
+impl Line {
+    /// Its number, from 1.
+    pub fn number(&self) -> usize {
+        self.number
+    }
+
+    /// Its text, with accents composed and without its line ending.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
     /// What is doubtful about its encoding.
-    pub doubt: Option<Doubt>,
+    pub fn doubt(&self) -> Option<&Doubt> {
+        self.doubt.as_ref()
+    }
+
     /// Whether it was longer than the limit, and is cut short.
-    pub is_cut: bool,
+    pub fn is_cut(&self) -> bool {
+        self.is_cut
+    }
 }
 
 /// The lines of a stream, each as soon as it is complete.
@@ -131,8 +163,10 @@ pub struct Lines<R> {
 }
 
 impl<R: BufRead> Lines<R> {
-    /// Lines of more than `longest` bytes are cut.
-    pub fn new(input: R, encoding: Option<&'static Encoding>, longest: usize) -> Self {
+    /// Lines of more than `longest` bytes are cut. `encoding` is a label that [`check_encoding`] accepts; without
+    /// one, the encoding is worked out.
+    pub fn new(input: R, encoding: Option<&str>, longest: usize) -> Self {
+        let encoding = encoding.and_then(|label| encoding_for(label).ok());
         Self { input, encoding, held: Default::default(), number: 0, after_return: false, longest }
     }
 
@@ -191,7 +225,7 @@ impl<R: BufRead> Lines<R> {
         self.number += 1;
         let (text, doubt) = decode_as(bytes, self.encoding);
         // Files that were joined have a byte-order mark in the middle.
-        let text = tag_core::internal::composed(text.trim_start_matches('\u{feff}')).into_owned();
+        let text = tag_core::text::composed(text.trim_start_matches('\u{feff}')).into_owned();
         Ok(Some(Line { number: self.number, text, doubt: doubt.filter(|_| !is_cut), is_cut }))
     }
 }
@@ -229,7 +263,7 @@ mod tests {
         for bytes in saved {
             assert_eq!(lines(&bytes), ["café", "", "naïve"], "{bytes:?}");
             let (whole, doubt) = decode(bytes, None, None);
-            assert_eq!(tag_core::internal::composed(whole.trim_end()), "café\n\nnaïve");
+            assert_eq!(tag_core::text::composed(whole.trim_end()), "café\n\nnaïve");
             assert!(doubt.is_none_or(|doubt| !doubt.is_error));
         }
     }

@@ -2,9 +2,10 @@
 
 use tag_core::{Parser, WarningKind};
 use tag_formats::{Diagnostic, Loaded};
+use tag_render::wording::counted;
 
 use crate::args::CheckArgs;
-use crate::output::{Failure, Output, Status, counted, has_color, note};
+use crate::output::{Failure, Output, Status, has_color, note};
 
 /// Of each group, this many warnings are shown with their source, and this many more on a line each.
 const DRAWN: usize = 3;

@@ -4,7 +4,8 @@ use crate::args::{ConvertArgs, GenerateArgs};
 use crate::output::{Failure, Output, Status, labelled, note};
 
 pub fn generate(args: &GenerateArgs) -> Result<Status, Failure> {
-    let mut builder = tag_codegen::internal::with_reader(&args.grammar.grammar, args.grammar.reader())
+    let mut builder = tag_codegen::Builder::new(&args.grammar.grammar)
+        .reader(args.grammar.reader())
         .features(!args.grammar.no_features)
         .closed_states(args.closed_states);
     if let Some(states) = args.grammar.limits.max_states {
@@ -20,7 +21,7 @@ pub fn generate(args: &GenerateArgs) -> Result<Status, Failure> {
 pub fn convert(args: &ConvertArgs) -> Result<Status, Failure> {
     let mut grammar = args.grammar.read()?.into_grammar();
     if args.grammar.no_features {
-        grammar = tag_core::internal::without_features(&grammar);
+        grammar = grammar.without_features();
     }
     Output::write_whole(args.output.output.as_deref(), &tag_formats::to_string(&grammar))
 }

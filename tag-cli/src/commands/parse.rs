@@ -6,12 +6,13 @@ use std::sync::mpsc::{self, Receiver};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use tag_core::Control;
+use tag_render::Document;
 
+use crate::answer::{Answer, View};
 use crate::args::{ParseArgs, TableMode};
 use crate::grammar::build_table;
 use crate::input::{self, Sentence};
 use crate::output::{Failure, Output, Status, note};
-use crate::render::{Answer, Document, View};
 
 /// How many sentences may be under way for each thread. More would cost memory; fewer would let one slow
 /// sentence hold the other threads up.
@@ -28,7 +29,7 @@ pub fn run(args: &ParseArgs) -> Result<Status, Failure> {
     let answer = |number: usize, sentence: &Sentence| view.answer(&parser, &control, number, sentence).0;
 
     let (mut output, mut document) =
-        (Output::open(args.output.output.as_deref())?, Document::new(args.view.format));
+        (Output::open(args.output.output.as_deref())?, Document::new(args.view.format.into()));
     // Results on the terminal show the progress themselves.
     let shows_progress = args.sentences.is_empty() && !to_terminal && !io::stdin().is_terminal();
     let progress = if shows_progress { progress_bar() } else { ProgressBar::hidden() };
@@ -36,6 +37,7 @@ pub fn run(args: &ParseArgs) -> Result<Status, Failure> {
     let mut emit = |answer: Answer, more_is_ready: bool| {
         status = status.max(answer.status);
         output.write(&document.add(answer.part))?;
+        output.write(&answer.postscript)?;
         if !more_is_ready || !answer.notes.is_empty() {
             output.flush()?;
         }

@@ -5,12 +5,14 @@ use std::fs::File;
 use std::io::BufReader;
 
 use rayon::prelude::*;
-use tag_core::Parser;
+use tag_core::{Forest, Parser, Stopped};
+use tag_render::explain;
+use tag_render::wording::{counted, printable};
 
+use crate::answer::explanation;
 use crate::args::TestArgs;
-use crate::explain;
 use crate::input::{self, Sentence};
-use crate::output::{Failure, Output, Status, counted, note, printable};
+use crate::output::{Failure, Output, Status, note, stop_message};
 use crate::watch::{Files, INTERVAL, WatchedGrammar};
 
 const LISTED_TREES: usize = 30;
@@ -72,29 +74,9 @@ fn judge(parser: &Parser, sentence: &Sentence) -> Verdict {
         (None, Ok(parts)) => parts,
     };
     match parser.parse(text) {
-        Ok(forest) => {
-            let (count, trees) = (forest.count().to_string(), forest.trees().map(str::to_owned).collect());
-            let Some(expected) = expected.filter(|&expected| expected != count) else {
-                return Verdict { status: Status::Success, remark: None, trees };
-            };
-            let wanted = if expected == "0" {
-                "should be rejected".to_owned()
-            } else {
-                format!("should have {}", counted(expected, "parse"))
-            };
-            let parses = forest
-                .derivations()
-                .take(3)
-                .map(|parse| format!("\n  {}\n    by {}", parse.derived(), printable(&parse.to_string())));
-            Verdict {
-                trees,
-                ..verdict(
-                    Status::Rejected,
-                    format!("{wanted}, but has {}{}", counted(count, "parse"), parses.collect::<String>()),
-                )
-            }
-        }
-        Err(error) if !error.is_rejection() => verdict(Status::Error, explain::message(&error)),
+        Ok(forest) => judge_forest(&forest, expected)
+            .unwrap_or_else(|stopped| verdict(Status::Error, stop_message(stopped))),
+        Err(error) if !error.is_rejection() => verdict(Status::Error, explanation(text, &error)),
         Err(error) if expected != Some("0") => verdict(Status::Rejected, explain::full(text, &error)),
         // A typing slip would pass for ever.
         Err(error) if error.unknown_words().next().is_some() => {
@@ -102,6 +84,24 @@ fn judge(parser: &Parser, sentence: &Sentence) -> Verdict {
         }
         Err(_) => Verdict { status: Status::Success, remark: None, trees: Vec::new() },
     }
+}
+
+fn judge_forest(forest: &Forest, expected: Option<&str>) -> Result<Verdict, Stopped> {
+    let meter = &mut forest.meter();
+    let (count, trees) = (forest.try_count(meter)?.to_string(), forest.trees().map(str::to_owned).collect());
+    let mut remark = match expected.filter(|&expected| expected != count) {
+        None => return Ok(Verdict { status: Status::Success, remark: None, trees }),
+        Some("0") => "should be rejected".to_owned(),
+        Some(expected) => format!("should have {}", counted(expected, "parse")),
+    };
+    remark += &format!(", but has {}", counted(count, "parse"));
+    let mut parses = forest.try_derivations(meter)?;
+    for _ in 0..3 {
+        if let Some(parse) = parses.try_next(meter)? {
+            remark += &format!("\n  {}\n    by {}", parse.try_derived(meter)?, printable(&parse.to_string()));
+        }
+    }
+    Ok(Verdict { status: Status::Rejected, remark: Some(remark), trees })
 }
 
 fn run_once(args: &TestArgs, parser: &Parser) -> Result<Status, Failure> {

@@ -1,24 +1,26 @@
 //! `tagc repl`: sentences mixed with commands, from a terminal or a pipe.
 
-mod editor;
 mod prompt;
 
 use std::io::{self, IsTerminal};
 use std::path::Path;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
-pub use editor::Editor;
 use rustyline::ExternalPrinter;
 use rustyline::error::ReadlineError;
 use serde_json::json;
-use tag_core::{Control, Derivations, Forest};
+use tag_core::{Derivations, Forest};
+use tag_render::wording::counted;
+use tag_render::{Document, Renderer, Selection};
 
-use crate::args::{Format, ReplArgs, TableMode};
+use crate::answer::{View, explanation};
+use crate::args::{Format, ReplArgs, TableMode, ViewArgs};
+use crate::editor::{self, Editor, split_command};
 use crate::grammar::build_table;
 use crate::input::{self, Sentence};
-use crate::output::{Failure, Output, Status, counted, note};
-use crate::render::{Document, View};
-use crate::{commands, explain, watch};
+use crate::interrupt::{self, cancellably, lock};
+use crate::output::{Failure, Output, Status, note, stop_message, text_width};
+use crate::watch;
 
 const COMMANDS: [(&str, &str); 17] = [
     (":add DECLARATIONS", "add trees, words, families or tokens, or replace them by name"),
@@ -39,24 +41,6 @@ const COMMANDS: [(&str, &str); 17] = [
     (":help", "this list"),
     (":quit", "leave; so does Ctrl-D"),
 ];
-
-/// The control of the parse that is running, for Ctrl-C to cancel.
-static RUNNING: Mutex<Option<Control>> = Mutex::new(None);
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// The name and the argument, if the line is a command.
-pub fn split_command(line: &str) -> Option<(&str, &str)> {
-    let command =
-        line.strip_prefix(':').filter(|rest| rest.starts_with(|c: char| c.is_ascii_alphabetic()))?;
-    Some(
-        command
-            .split_once(char::is_whitespace)
-            .map_or((command, ""), |(name, argument)| (name, argument.trim())),
-    )
-}
 
 /// The last sentence.
 enum Last {
@@ -122,28 +106,19 @@ impl Repl {
         if self.args.view.table == TableMode::Eager { build_table(self.editor.parser()) } else { Ok(()) }
     }
 
-    fn interruptibly<T>(work: impl FnOnce(&Control) -> T) -> T {
-        let control = lock(&RUNNING).insert(Control::new()).clone();
-        let result = work(&control);
-        *lock(&RUNNING) = None;
-        result
-    }
-
     fn parse(&mut self, sentence: &Sentence) -> Result<(), Failure> {
-        let (answer, result) = Self::interruptibly(|control| {
-            self.view.answer(self.editor.parser(), control, self.sentences, sentence)
-        });
+        let (answer, forest) =
+            cancellably(|control| self.view.answer(self.editor.parser(), control, self.sentences, sentence));
         self.sentences += 1;
         self.status = self.status.max(answer.status);
-        self.last = result.map(|result| match result {
-            Ok(forest) => Last::Parsed {
-                forest,
-                shown: if self.view.format == Format::Count { 0 } else { self.view.limit },
-                rest: None,
-            },
-            Err(_) => Last::Failed(sentence.text.clone()),
-        });
-        Output::write_whole(None, &Document::whole(self.view.format, answer.part))?;
+        self.last = match forest {
+            Some(forest) => Some(Last::Parsed { forest, shown: self.view.renderer.shown(), rest: None }),
+            None => sentence.defect.is_none().then(|| Last::Failed(sentence.text.clone())),
+        };
+        Output::write_whole(
+            None,
+            &(Document::whole(self.view.format.into(), answer.part) + &answer.postscript),
+        )?;
         answer.notes.iter().for_each(|text| note(text));
         Ok(())
     }
@@ -167,20 +142,21 @@ impl Repl {
                 Ok(())
             }
             ("show", name) => {
-                let section =
-                    commands::show::section(&parser.grammar(), name, !self.args.grammar.no_features)?;
-                self.inform(&Document::whole(Format::Text, section.render(Format::Text, self.view.width)))
+                let selection = Selection::find(&parser.grammar(), name).map_err(Failure::new)?;
+                let renderer =
+                    Renderer::new(tag_render::Format::Text).features(!self.args.grammar.no_features);
+                self.inform(&renderer.width(text_width(io::stdout().is_terminal())).trees(&selection))
             }
             ("stats", _) => self.stats(),
             ("next", _) => self.next(),
             ("why", _) => self.why(argument),
-            ("table", _) => self.inform(&commands::table::description(parser, true, true)),
+            ("table", _) => self.inform(&tag_render::table::text(parser, true, true)),
             ("modules", _) if parser.modules().next().is_none() => self.inform("no modules are loaded"),
             ("modules", _) => self.inform(&parser.modules().collect::<Vec<_>>().join("\n")),
             ("help", _) => self.inform(&COMMANDS.map(|(usage, job)| format!("{usage:<19}{job}\n")).concat()),
             _ => {
                 let names = COMMANDS.iter().filter_map(|(usage, _)| usage[1..].split(' ').next());
-                let nearest = tag_core::internal::nearest(command, names);
+                let nearest = tag_core::text::nearest(command, names);
                 let hint = nearest
                     .first()
                     .map_or("see `:help`".to_owned(), |near| format!("did you mean `:{near}`?"));
@@ -210,26 +186,33 @@ impl Repl {
     }
 
     fn next(&mut self) -> Result<(), Failure> {
-        let mut view = self.view.clone();
-        if self.is_line_based() {
-            view.format = Format::Text;
-        }
+        let format = if self.is_line_based() { Format::Text } else { self.view.format };
+        let view =
+            View::new(&ViewArgs { format, ..self.args.view.clone() }, true, io::stdout().is_terminal());
         let Some(Last::Parsed { forest, shown, rest }) = &mut self.last else {
             return Err(Failure::new("`:next` needs a sentence that has parsed"));
         };
-        let rest = rest.get_or_insert_with(|| {
-            let mut all = forest.derivations();
-            all.by_ref().take(*shown).for_each(drop);
-            all
-        });
-        let parses: Vec<_> = rest.take(view.limit.max(1)).collect();
-        if parses.is_empty() {
-            note("no more parses");
-            return Ok(());
+        let part = cancellably(|control| {
+            let meter = &mut forest.meter().with_control(control);
+            // After a failure the list starts again, so that no parse is passed over.
+            let (mut all, passed) = rest
+                .take()
+                .map_or_else(|| forest.try_derivations(meter).map(|all| (all, *shown)), |all| Ok((all, 0)))?;
+            (0..passed)
+                .map_while(|_| all.try_next(meter).transpose())
+                .try_for_each(|parse| parse.map(drop))?;
+            let more = (0..view.renderer.shown().max(1)).map_while(|_| all.try_next(meter).transpose());
+            let parses = more.collect::<Result<Vec<_>, _>>()?;
+            let part = view.renderer.parses(self.sentences - 1, forest, *shown, &parses, meter)?;
+            (*shown, *rest) = (*shown + parses.len(), Some(all));
+            Ok::<_, Failure>((!parses.is_empty()).then_some(part))
+        })?;
+        match part.map(|part| Document::whole(format.into(), part)) {
+            Some(text) if self.is_line_based() => self.inform(&text)?,
+            Some(text) => drop(Output::write_whole(None, &text)?),
+            None => note("no more parses"),
         }
-        let text = Document::whole(view.format, view.parses(self.sentences - 1, forest, *shown, &parses));
-        *shown += parses.len();
-        if self.is_line_based() { self.inform(&text) } else { Output::write_whole(None, &text).map(drop) }
+        Ok(())
     }
 
     fn why(&self, sentence: &str) -> Result<(), Failure> {
@@ -240,11 +223,13 @@ impl Repl {
             _ => sentence,
         };
         // The grammar may have changed since.
-        self.inform(&Self::interruptibly(|control| {
-            match self.editor.parser().parse_with(sentence, control) {
-                Ok(forest) => format!("it is not rejected: it has {}", counted(forest.count(), "parse")),
-                Err(error) => explain::full(sentence, &error),
-            }
+        self.inform(&cancellably(|control| match self.editor.parser().parse_with(sentence, control) {
+            Ok(forest) => forest
+                .try_count(&mut forest.meter().with_control(control))
+                .map_or_else(stop_message, |count| {
+                    format!("it is not rejected: it has {}", counted(count, "parse"))
+                }),
+            Err(error) => explanation(sentence, &error),
         }))
     }
 }
@@ -257,13 +242,8 @@ pub fn run(args: ReplArgs) -> Result<Status, Failure> {
     let repl = Repl { args, editor, view, last: None, sentences: 0, status: Status::Success };
     repl.keep_table_eager()?;
     let repl = Arc::new(Mutex::new(repl));
-    let on_interrupt = move || match &*lock(&RUNNING) {
-        Some(control) => control.cancel(),
-        None if is_interactive => {}
-        None => std::process::exit(130),
-    };
-    ctrlc::set_handler(on_interrupt).map_err(Failure::new)?;
     if is_interactive {
+        interrupt::start_conversing();
         return converse(&repl, watches).map(|()| Status::Success).map_err(Failure::new);
     }
     if watches {

@@ -8,7 +8,9 @@ use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context, Helper, Highlighter, Hinter};
 
-use super::{COMMANDS, Repl, lock, split_command};
+use super::{COMMANDS, Repl};
+use crate::editor::split_command;
+use crate::interrupt::lock;
 
 #[derive(Helper, Highlighter, Hinter)]
 pub struct Assistant {
@@ -40,7 +42,7 @@ impl Completer for Assistant {
             Some(("add" | "show", _)) => {
                 Box::new(grammar.trees().chain(grammar.families()).chain(grammar.words()))
             }
-            _ => Box::new(grammar.words().chain(tag_core::internal::literals(&grammar))),
+            _ => Box::new(grammar.words().chain(grammar.literals())),
         };
         let mut names: Vec<&str> = names.filter(|name| name.starts_with(typed)).collect();
         names.sort_unstable();

@@ -2,10 +2,11 @@
 //!
 //! They depend on lookahead, so they live apart from the states and go with each version of the grammar.
 
-use super::{Context, TerminalSet};
+use super::context::Context;
 use crate::grammar::Name;
+use crate::lookup::TerminalSet;
 use crate::store::grown;
-use crate::table::{Item, StateId, Symbol};
+use crate::table::{StateId, Symbol};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Action {
@@ -59,23 +60,26 @@ impl Actions {
 
     #[cold]
     fn fill_action(&mut self, context: &Context, state: StateId, next: TerminalSet) -> Action {
-        let (rules, closed, lookahead) =
-            (context.rules, context.closed(state), context.lookup.lookahead(next));
+        let (catalog, closed, lookahead) =
+            (context.catalog, context.closed(state), context.lookup.lookahead(next));
         let shifts =
             context.lookup.terminals(next).filter_map(|terminal| closed.goto(terminal)).map(Action::Shift);
-        let complete = context.states.kernel(state).iter().map(|&item| rules.item(Item(item)));
+        let complete = context.kernel(state).map(|item| catalog.item(item));
         let complete = complete.filter(|info| info.after == Symbol::NONE).map(|info| info.subtree);
-        let empty =
-            rules.empty_subtrees.iter().copied().filter(|&subtree| rules.predicts(closed.wanted(), subtree));
-        let reductions = complete.chain(empty).filter_map(|subtree| match subtree == rules.goal {
+        let empty = catalog
+            .empty_subtrees
+            .iter()
+            .copied()
+            .filter(|&subtree| catalog.predicts(closed.wanted(), subtree));
+        let reductions = complete.chain(empty).filter_map(|subtree| match subtree == catalog.goal {
             true => (next == TerminalSet::END).then_some(Action::Accept),
             false => {
-                lookahead.viable.contains(rules.symbol(subtree).last.0).then_some(Action::Reduce(subtree))
+                lookahead.viable.contains(catalog.symbol(subtree).last.0).then_some(Action::Reduce(subtree))
             }
         });
         // Empty anchors are left to the chart.
         let empty_anchors =
-            rules.nullable_classes.iter().filter(|&&c| closed.wants(c) && lookahead.follows.contains(c.0));
+            catalog.nullable_classes.iter().filter(|&&c| closed.wants(c) && lookahead.follows.contains(c.0));
         let mut all = shifts.chain(reductions).chain(empty_anchors.map(|_| Action::Conflict));
         let action = match (all.next(), all.next()) {
             (None, _) => Action::Error,
@@ -87,9 +91,9 @@ impl Actions {
 
     #[cold]
     fn fill_route(&mut self, context: &Context, state: StateId, subtree: Symbol) -> Route {
-        let (info, closed) = (context.rules.symbol(subtree), context.closed(state));
+        let (info, closed) = (context.catalog.symbol(subtree), context.closed(state));
         let as_root = Some(info.list).filter(|&list| closed.wants(list)).map(|list| closed.goto(list));
-        let route = match (closed.goto(subtree), as_root, context.rules.trees_at(subtree)) {
+        let route = match (closed.goto(subtree), as_root, context.catalog.trees_at(subtree)) {
             _ if info.obligatory || closed.wants(info.foot) => Route::Open,
             (Some(target), None, _) => Route::Child(target),
             (None, Some(Some(target)), &[tree]) => Route::Substitute(target, tree),

@@ -1,96 +1,30 @@
-//! The parser proper: from tokens to a packed forest.
+//! The parser proper: from a sentence's terminals to a *skeleton*, the packed forest of all that the trees alone allow.
 //!
-//! [`lookup`] finds the trees that the words select. [`stack`] then runs a plain LR stack for as long as one
-//! action is possible, and [`chart`] takes over at conflicts; [`handover`] leads back. The result is a skeleton,
-//! which [`refine`] splits by lexical entries and features where the grammar has any.
+//! [`stack`] runs a plain LR stack for as long as one action is possible. [`chart`] takes over at a conflict, and
+//! hands back when one stack is left. Both follow the same table, and each opens with a sentence traced through it.
 
 mod actions;
 mod chart;
-mod handover;
-mod liveness;
-mod lookup;
-mod memo;
+mod context;
 mod probe;
-mod program;
-mod refine;
 mod stack;
+#[cfg(test)]
+mod tests;
 
 use chart::Chart;
-pub(crate) use lookup::{Lookup, Selected};
+pub(crate) use context::Context;
 pub(crate) use probe::Continuations;
-pub(crate) use program::Programs;
-pub(crate) use refine::Refiner;
 use stack::{Halt, Stack};
 
-use crate::forest::graph::{Graph, Value};
-use crate::grammar::{Name, Store};
-use crate::input::TypeId;
+use crate::forest::graph::{Graph, Yield};
+use crate::input::Position;
 use crate::limits::{Limit, Meter, Stop};
-use crate::store::ids;
-use crate::table::{Closed, Lookahead, Rules, StateId, States, Symbol};
 
-ids! {
-    /// The set of terminals that a token is.
-    TerminalSet;
-    /// What makes two uses of a tree differ: features, tags, and the words of a multi-word entry.
-    Key;
-}
-
-/// What a run of the driver reads.
-#[derive(Clone, Copy)]
-pub(crate) struct Context<'a> {
-    pub(crate) store: &'a Store,
-    pub(crate) rules: &'a Rules,
-    pub(crate) states: &'a States,
-    pub(crate) start: StateId,
-    pub(crate) lookup: &'a Lookup,
-    pub(crate) selected: &'a Selected,
-    pub(crate) tokens: &'a [TypeId],
-    /// Whether the plain stack may run.
-    pub(crate) deterministic: bool,
-    /// Recognition alone needs no forest.
-    pub(crate) builds_forest: bool,
-}
-
-impl<'a> Context<'a> {
-    #[inline]
-    fn terminal_set(&self, position: u32) -> TerminalSet {
-        self.tokens
-            .get(position as usize)
-            .map_or(TerminalSet::END, |&token| self.selected.sets[token.index()])
-    }
-
-    /// Whether there is a token at `position` that is no terminal at all.
-    pub(crate) fn is_inert(&self, position: u32) -> bool {
-        (position as usize) < self.tokens.len()
-            && self.lookup.terminals(self.terminal_set(position)).next().is_none()
-    }
-
-    fn lookahead(&self, position: u32) -> &'a Lookahead {
-        self.lookup.lookahead(self.terminal_set(position))
-    }
-
-    #[inline]
-    fn closed(&self, state: StateId) -> Closed<'a> {
-        self.states.closed(state, self.rules)
-    }
-
-    /// Whether the constraint of `site` lets `tree` adjoin. `Name::NONE` is any tree that no constraint names.
-    #[inline]
-    fn allows(&self, site: Symbol, tree: Name) -> bool {
-        self.rules.symbol(site).allowed.present().is_none_or(|list| self.store.record(list).contains(&tree.0))
-    }
-
-    fn check(&self, meter: &mut Meter, bytes: usize) -> Result<(), Stop> {
-        meter.within(Limit::States, self.states.added() as u64)?;
-        meter.check(bytes)
-    }
-}
-
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Outcome {
-    Accepted(Value),
+    Accepted(Yield),
     /// No action was possible in front of the token at this position.
-    Rejected(u32),
+    Rejected(Position),
 }
 
 /// The arenas of a parse, kept for the next one.
@@ -103,10 +37,11 @@ pub(crate) struct Driver {
 
 impl Driver {
     pub(crate) fn run(&mut self, context: &Context, meter: &mut Meter) -> Result<Outcome, Stop> {
-        let end = context.tokens.len() as u32;
         let outcome = self.advance(context, meter, None)?;
         meter.within(Limit::States, context.states.added() as u64)?;
-        Ok(outcome.unwrap_or_else(|| self.chart.accepted.map_or(Outcome::Rejected(end), Outcome::Accepted)))
+        Ok(outcome.unwrap_or_else(|| {
+            self.chart.accepted().map_or(Outcome::Rejected(context.end()), Outcome::Accepted)
+        }))
     }
 
     /// Runs until there is an outcome, or until the chart has completed the last column. With `pause`, it stops
@@ -115,15 +50,16 @@ impl Driver {
         &mut self,
         context: &Context,
         meter: &mut Meter,
-        pause: Option<u32>,
+        pause: Option<Position>,
     ) -> Result<Option<Outcome>, Stop> {
         let Self { stack, chart, graph } = self;
         graph.clear();
         stack.reset(context.start);
         loop {
             if context.deterministic {
-                match stack.run(context, graph, meter, pause.unwrap_or(u32::MAX))? {
-                    Halt::Done(outcome) => return Ok(Some(outcome)),
+                match stack.run(context, graph, meter, pause.unwrap_or(Position::NONE))? {
+                    Halt::Accepted(root) => return Ok(Some(Outcome::Accepted(root))),
+                    Halt::Rejected(position) => return Ok(Some(Outcome::Rejected(position))),
                     Halt::Conflict => {}
                 }
             }
@@ -134,14 +70,15 @@ impl Driver {
                     return Ok(None);
                 }
                 chart.complete(context, context.lookahead(position), stack, graph, meter)?;
-                if position as usize == context.tokens.len() {
+                if position == context.end() {
                     return Ok(None);
                 }
-                if context.deterministic && Some(position + 1) != pause && chart.hand_back(context, stack) {
+                if context.deterministic && Some(position.next()) != pause && chart.hand_back(context, stack)
+                {
                     break;
                 }
-                let terminals = context.lookup.terminals(context.terminal_set(position));
-                if !chart.shift(context, terminals.map(|terminal| (terminal, Value::token(position)))) {
+                let terminals = context.terminals(position);
+                if !chart.shift(context, terminals.map(|terminal| (terminal, Yield::token(position)))) {
                     return Ok(Some(Outcome::Rejected(position)));
                 }
             }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Case;
+use crate::engine::{Cause, Goal, Source};
 use crate::features::Mismatch;
 use crate::forest::{Conflict, Derivation, DerivationNode, Solution};
 use crate::grammar::{Name, Store};
@@ -149,16 +150,17 @@ impl fmt::Display for Clash {
 
 pub(super) fn closest(case: &Case) -> Option<Clash> {
     let engine = case.engine.explainer(true);
-    let analysed = engine.with_scratch(&mut case.meter_up_to(100_000_000), |scratch, meter| {
+    let forest = engine.with_scratch(&mut case.meter_up_to(100_000_000), |scratch, meter| {
         let mut attempts = (1..=MOST_CLASHES).map(|tolerance| {
-            scratch.programs.tolerance = tolerance;
-            engine.analyse(&case.sentence, scratch, meter, true).map(Result::ok)
+            scratch.recipes.tolerance = tolerance;
+            engine
+                .parse(Source::Sentence(&case.sentence), Goal::Forest, scratch, meter)
+                .map_err(|failure| failure.cause)
         });
-        attempts.find_map(Result::transpose)?.ok()
+        attempts.find(|attempt| !matches!(attempt, Err(Cause::Rejected(_))))?.ok()
     })?;
-    let forest = engine.forest(case.sentence.clone(), analysed);
     let candidates = forest.derivations().take(CANDIDATES).filter_map(|derivation| {
-        let conflicts = Solution::new(&derivation).conflicts;
+        let conflicts = Solution::new(&derivation, &mut case.meter()).ok()?.conflicts;
         let clash = Clash::new(&derivation, conflicts.first()?)?;
         Some(((conflicts.len(), clash.meeting != Meeting::Attachment), clash))
     });

@@ -15,17 +15,11 @@ pub(crate) use clash::describe_mismatch;
 use syntax::Failure;
 pub use syntax::{Expected, Piece};
 
-use crate::engine::{Engine, Unification};
+use crate::engine::{self, Cause, Engine, Goal, Source};
+use crate::features::Unification;
+use crate::grammar::Name;
 use crate::input::Sentence;
-use crate::limits::{Control, Limit, LimitError, Limits, Meter, Stop};
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Cause {
-    Unknown(usize),
-    /// With the position at which the driver gave up, which is only a first guess.
-    Rejected(usize),
-    Stopped(Stop),
-}
+use crate::limits::{Control, Limit, Limits, Meter, Stop, Stopped};
 
 /// What kind of failure a [`ParseError`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,12 +59,12 @@ struct Case {
 }
 
 impl Case {
-    fn meter(&self) -> Meter<'_> {
+    fn meter(&self) -> Meter {
         Meter::new(self.limits, self.control.as_ref())
     }
 
     /// A meter for extras, which are dropped if they cost more than `work`.
-    fn meter_up_to(&self, work: u64) -> Meter<'_> {
+    fn meter_up_to(&self, work: u64) -> Meter {
         let mut meter = self.meter();
         meter.limits.set(Limit::Work, work.min(self.limits.get(Limit::Work)));
         meter
@@ -79,10 +73,12 @@ impl Case {
     fn diagnose(&self) -> Diagnosis {
         let fits_without_features = || {
             let plain = self.engine.explainer(false);
-            let analysed = plain.with_scratch(&mut self.meter(), |scratch, meter| {
-                plain.analyse(&self.sentence, scratch, meter, false)
-            });
-            matches!(analysed, Ok(Ok(_)))
+            let source = Source::Sentence(&self.sentence);
+            plain
+                .with_scratch(&mut self.meter(), |scratch, meter| {
+                    plain.parse(source, Goal::Recognition, scratch, meter)
+                })
+                .is_ok()
         };
         match self.cause {
             Cause::Rejected(_)
@@ -90,10 +86,12 @@ impl Case {
             {
                 Diagnosis::Features(clash::closest(self))
             }
-            Cause::Rejected(guess) => Diagnosis::Syntax(syntax::locate(self).unwrap_or(Failure::at(guess))),
-            Cause::Unknown(position) => {
-                Diagnosis::Syntax(syntax::expected_at(self, position).unwrap_or(Failure::at(position)))
+            Cause::Rejected(guess) => {
+                Diagnosis::Syntax(syntax::locate(self).unwrap_or(Failure::at(guess.index())))
             }
+            Cause::Unknown(position) => Diagnosis::Syntax(
+                syntax::expected_at(self, position.index()).unwrap_or(Failure::at(position.index())),
+            ),
             Cause::Stopped(_) => Diagnosis::Features(None),
         }
     }
@@ -112,8 +110,7 @@ impl ParseError {
         engine: Arc<Engine>,
         limits: Limits,
         control: Option<Control>,
-        sentence: Sentence,
-        cause: Cause,
+        engine::Failure { sentence, cause }: engine::Failure,
     ) -> Self {
         Self(Box::new(Case {
             engine,
@@ -174,7 +171,7 @@ impl ParseError {
     /// `None` if the parse was stopped, or a clash involves no token.
     pub fn position(&self) -> Option<usize> {
         match self.0.cause {
-            Cause::Unknown(position) => Some(position),
+            Cause::Unknown(position) => Some(position.index()),
             Cause::Stopped(_) => None,
             Cause::Rejected(_) => {
                 self.failure().map(|failure| failure.position).or_else(|| self.clash()?.position)
@@ -220,7 +217,7 @@ impl ParseError {
     pub fn suggestions(&self) -> Vec<&str> {
         let Some(word) = self.unknown_words().next() else { return Vec::new() };
         let (vocabulary, store) = (self.0.engine.vocabulary(), &self.0.engine.store);
-        crate::spelling::nearest(word, vocabulary.all().map(|(word, _)| store.word(word)))
+        crate::text::nearest(word, vocabulary.all().map(|(word, _)| store.word(word)))
     }
 
     /// For a syntax error, the largest stretches near it that are phrases by themselves, from left to right.
@@ -273,14 +270,12 @@ impl fmt::Display for ParseError {
             .map(|(line, column)| format!(" at line {line}, column {column}"))
             .unwrap_or_default();
         match self.0.cause {
-            Cause::Stopped(Stop::Limit(limit, value)) => LimitError::new(limit, value).fmt(f),
-            Cause::Stopped(Stop::Cancelled) => f.write_str("the parse was cancelled"),
-            Cause::Stopped(Stop::Deadline) => f.write_str("the parse passed its deadline"),
             Cause::Stopped(Stop::CyclicFeature(feature)) => write!(
                 f,
                 "cyclic feature structure: the value of `{}` would contain itself; look for a variable that stands both for a structure and for a part of it",
-                self.0.engine.store.name(feature)
+                self.0.engine.store.name(Name(feature))
             ),
+            Cause::Stopped(stop) => Stopped(stop).fmt(f),
             Cause::Unknown(_) => self.write_unknown(f, &place),
             Cause::Rejected(_) => match self.diagnosis() {
                 Diagnosis::Features(Some(clash)) => write!(f, "feature clash{place}: {clash}"),

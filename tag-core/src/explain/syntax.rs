@@ -7,7 +7,7 @@ use super::Case;
 use crate::driver::{Context, Continuations, Driver, Outcome};
 use crate::engine::Engine;
 use crate::grammar::{Name, Word};
-use crate::input::Sentence;
+use crate::input::{Position, Sentence};
 use crate::limits::{Meter, Stop};
 use crate::store::Bits;
 use crate::table::{Kind, Symbol};
@@ -78,9 +78,9 @@ fn unfiltered<T>(
 ) -> Option<T> {
     let engine = case.engine.explainer(false);
     let result = engine.with_scratch(&mut case.meter(), |scratch, meter| {
-        engine.select(&case.sentence, scratch, meter)?;
+        engine.look_up(&case.sentence, scratch, meter)?;
         scratch.selected.make_all_live(&engine.vocabulary());
-        engine.drive(&case.sentence, scratch, |context, driver, _, _| work(engine, &context, driver))
+        engine.drive(&case.sentence, scratch, |context, driver| work(engine, &context, driver))
     });
     result.ok()
 }
@@ -92,11 +92,11 @@ fn continuations(
     driver: &mut Driver,
     length: usize,
 ) -> Result<Continuations, Stop> {
-    let wordless = engine.layout.wordless_classes();
+    let wordless = engine.numbering.wordless_classes();
     let mut proof_meter = case.meter_up_to(200_000 + 10 * length as u64);
     driver.continuations(
         context,
-        length as u32,
+        Position(length as u32),
         &|terminal| !wordless.contains(terminal.0),
         &mut case.meter(),
         &mut proof_meter,
@@ -104,9 +104,9 @@ fn continuations(
 }
 
 fn failure(engine: &Engine, position: usize, next: &Continuations) -> Failure {
-    let (store, rules) = (&engine.store, engine.rules());
+    let (store, catalog) = (&engine.store, engine.catalog());
     let fixed =
-        next.terminals.iter().map(|&terminal| rules.symbol(terminal)).filter_map(|info| match info.kind {
+        next.terminals.iter().map(|&terminal| catalog.symbol(terminal)).filter_map(|info| match info.kind {
             Kind::Literal => Some(Expected::Literal(store.word(Word(info.text)).to_owned())),
             Kind::Token => Some(Expected::Token(store.name(Name(info.text)).to_owned())),
             _ => None,
@@ -115,7 +115,7 @@ fn failure(engine: &Engine, position: usize, next: &Continuations) -> Failure {
     let anchors = store.trees().flat_map(|tree| {
         let wanted = tree
             .anchors()
-            .zip(engine.layout.classes(tree.name))
+            .zip(engine.numbering.classes(tree.name))
             .filter(|(_, class)| classes.contains(**class));
         wanted.map(move |(anchor, _)| Expected::Anchor(store.name(tree.node(anchor).label()).to_owned()))
     });
@@ -142,15 +142,15 @@ pub(super) fn locate(case: &Case) -> Option<Failure> {
                 "the trees fit together only if a multi-word entry takes its words from different entries";
             return Ok(noted(0, note.to_owned()));
         };
-        if context.is_inert(stuck) {
-            let word = case.sentence.input.token(stuck as usize);
+        if stuck < context.end() && context.terminals(stuck).next().is_none() {
+            let word = case.sentence.input.token(stuck.index());
             let note = format!(
                 "{word:?} anchors no tree here: it has none, or only together with words that are missing"
             );
-            return Ok(noted(stuck as usize, note));
+            return Ok(noted(stuck.index(), note));
         }
         // The table over-predicts at feet, so the driver may have read past the real fault.
-        let (mut low, mut high, mut length) = (0, stuck as usize + 1, stuck as usize);
+        let (mut low, mut high, mut length) = (0, stuck.index() + 1, stuck.index());
         let mut longest = noted(0, "the grammar has no sentences".to_owned());
         while low < high {
             let next = continuations(case, engine, context, driver, length)?;
@@ -174,8 +174,8 @@ pub(super) fn pieces(case: &Case, position: usize) -> Vec<Piece> {
     let tokens = tokens[first..tokens.len().min(position + WINDOW)].to_vec();
     let window = Sentence { tokens, types: case.sentence.types.clone(), ..Sentence::default() };
     let find = |scratch: &mut _, meter: &mut Meter| {
-        engine.select(&window, scratch, meter)?;
-        engine.drive(&window, scratch, |context, driver, _, _| {
+        engine.look_up(&window, scratch, meter)?;
+        engine.drive(&window, scratch, |context, driver| {
             driver.pieces(&Context { builds_forest: false, ..context }, meter)
         })
     };
@@ -187,7 +187,7 @@ pub(super) fn pieces(case: &Case, position: usize) -> Vec<Piece> {
         let tokens = first + same_span[0].1.start..first + same_span[0].1.end;
         if chosen.iter().all(|piece| piece.tokens.end <= tokens.start || tokens.end <= piece.tokens.start) {
             let label = |(symbol, _): &(Symbol, _)| {
-                engine.store.name(Name(engine.rules().symbol(*symbol).text)).to_owned()
+                engine.store.name(Name(engine.catalog().symbol(*symbol).text)).to_owned()
             };
             let mut labels: Vec<String> = same_span.iter().map(label).collect();
             labels.sort();
@@ -196,4 +196,18 @@ pub(super) fn pieces(case: &Case, position: usize) -> Vec<Piece> {
     }
     chosen.sort_by_key(|piece| piece.tokens.start);
     chosen
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{PAPER, parser};
+
+    #[test]
+    fn the_fault_is_at_the_end_of_the_longest_prefix_of_a_sentence() {
+        let error = parser(&PAPER, []).parse("a a e c a").unwrap_err();
+        assert_eq!((error.position(), error.expected()), (Some(4), &[Expected::Literal("c".into())][..]));
+        let pieces: Vec<_> = error.pieces().iter().map(Piece::token_range).collect();
+        assert_eq!(pieces.first(), Some(&(1..4)));
+    }
 }

@@ -5,6 +5,7 @@
 //! structure has (feature, value) pairs, both sorted. Unification overwrites a header with a pointer.
 
 use crate::grammar::Name;
+use crate::limits::{Limit, Meter, Stop};
 use crate::store::NONE;
 
 const FREE: u32 = 0;
@@ -51,6 +52,15 @@ pub(crate) enum Malformed {
     /// The value of this feature contains itself.
     Cyclic(Name),
     TooDeep,
+}
+
+impl Malformed {
+    pub(crate) fn stop(self, meter: &Meter) -> Stop {
+        match self {
+            Self::Cyclic(feature) => Stop::CyclicFeature(feature.0),
+            Self::TooDeep => Stop::Limit(Limit::FeatureDepth, meter.limits.get(Limit::FeatureDepth)),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]

@@ -3,13 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::{Cell, Heap};
-use crate::grammar::declaration::{Side, Slot};
-use crate::grammar::{Name, Record, Store, StoredEquation, StoredPath, Tree};
+use crate::grammar::model::Side;
+use crate::grammar::{Name, Record, Store, StoredEquation, StoredPath, StoredSlot, Tree};
 
 /// What a lexical entry and its words add to a tree.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Lexical {
-    /// Equations, each list with the anchor that [`Slot::Own`] stands for, counted from the left.
+    /// Equations, each list with the anchor that [`StoredSlot::Own`] stands for, counted from the left.
     pub(crate) parts: Vec<(u32, Record)>,
 }
 
@@ -25,13 +25,13 @@ struct Scope<'a> {
 }
 
 impl Scope<'_> {
-    fn cell(&mut self, slot: &Slot<Name>) -> Cell {
+    fn cell(&mut self, slot: &StoredSlot) -> Cell {
         let node = match *slot {
-            Slot::Node(node, side) => Some((node, side)),
-            Slot::Named(name, side) => {
+            StoredSlot::Node(node, side) => Some((node, side)),
+            StoredSlot::Named(name, side) => {
                 self.tree.and_then(|tree| tree.node_named(name)).map(|node| (node, side))
             }
-            Slot::Own | Slot::Variable(_) => None,
+            StoredSlot::Own | StoredSlot::Variable(_) => None,
         };
         if let Some((sides, side)) =
             node.and_then(|(node, side)| Some((self.nodes.get(node as usize)?, side)))
@@ -46,12 +46,12 @@ impl Scope<'_> {
         self.others[place].1
     }
 
-    fn follow(&mut self, path: &StoredPath, own: &Slot<Name>) -> Option<Cell> {
-        let start = self.cell(if path.slot == Slot::Own { own } else { &path.slot });
+    fn follow(&mut self, path: &StoredPath, own: &StoredSlot) -> Option<Cell> {
+        let start = self.cell(if path.slot == StoredSlot::Own { own } else { &path.slot });
         path.features.iter().try_fold(start, |cell, &feature| self.heap.descend(cell, Name(feature)))
     }
 
-    fn impose(&mut self, equation: &StoredEquation, own: &Slot<Name>) -> Option<()> {
+    fn impose(&mut self, equation: &StoredEquation, own: &StoredSlot) -> Option<()> {
         let (path, value) = match equation {
             StoredEquation::Atoms(path, atoms) => (path, self.heap.choice(atoms)),
             StoredEquation::Link(path, other) => (path, self.follow(other, own)?),
@@ -65,7 +65,7 @@ impl Scope<'_> {
         (unified || self.heap.mismatches.is_some()).then_some(())
     }
 
-    fn impose_all(&mut self, store: &Store, equations: Record, own: &Slot<Name>) -> Option<()> {
+    fn impose_all(&mut self, store: &Store, equations: Record, own: &StoredSlot) -> Option<()> {
         store.equations(equations).try_for_each(|equation| self.impose(&equation, own))
     }
 }
@@ -115,7 +115,7 @@ impl Templates {
             None => solve(heap, store, tree)?,
         };
         for &(anchor, equations) in &lexical.parts {
-            let own = Slot::Node(tree.anchors().nth(anchor as usize)?, Side::Bottom);
+            let own = StoredSlot::Node(tree.anchors().nth(anchor as usize)?, Side::Bottom);
             scope.impose_all(store, equations, &own)?;
         }
         Some(scope.nodes)
@@ -128,15 +128,15 @@ fn solve<'a>(heap: &'a mut Heap, store: &Store, tree: Tree<'a>) -> Option<Scope<
         [top, if store.is_site(&node) { heap.structure() } else { top }]
     });
     let mut scope = Scope { nodes: nodes.collect(), heap, tree: Some(tree), others: Vec::new() };
-    scope.impose_all(store, tree.features(), &Slot::Own)?;
+    scope.impose_all(store, tree.features(), &StoredSlot::Own)?;
     Some(scope)
 }
 
 /// What the start declaration asks of the root's top, or `None` if that clashes with itself.
 pub(crate) fn start_structure(heap: &mut Heap, store: &Store) -> Option<Cell> {
     let mut scope = Scope { heap, tree: None, nodes: Vec::new(), others: Vec::new() };
-    scope.impose_all(store, store.start_features(), &Slot::Own)?;
-    Some(scope.cell(&Slot::Own))
+    scope.impose_all(store, store.start_features(), &StoredSlot::Own)?;
+    Some(scope.cell(&StoredSlot::Own))
 }
 
 impl Lexical {
@@ -145,7 +145,7 @@ impl Lexical {
         heap.clear();
         let mut scope = Scope { heap, tree: None, nodes: Vec::new(), others: Vec::new() };
         for &(anchor, equations) in &self.parts {
-            scope.impose_all(store, equations, &Slot::Node(anchor, Side::Bottom))?;
+            scope.impose_all(store, equations, &StoredSlot::Node(anchor, Side::Bottom))?;
         }
         let (slots, roots): (Vec<u32>, Vec<Cell>) = scope.others.into_iter().unzip();
         let mut form = Vec::new();

@@ -7,3 +7,22 @@ mod structure;
 pub(crate) use heap::{Cell, Heap, Malformed, Mismatch};
 pub(crate) use instance::{Lexical, Sides, Templates, start_structure};
 pub use structure::Features;
+
+/// What a parse does about features.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unification {
+    Off,
+    On,
+    /// For explanations: finds the derivations with the fewest clashes.
+    Tolerant,
+}
+
+impl Unification {
+    pub(crate) fn is_on(self) -> bool {
+        self != Self::Off
+    }
+
+    pub(crate) fn heap(self) -> Heap {
+        if self == Self::Tolerant { Heap::tolerant() } else { Heap::default() }
+    }
+}

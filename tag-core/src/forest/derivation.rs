@@ -6,11 +6,12 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{Head, ROW_HEADER, Value};
+use super::graph::{Head, ROW_HEADER, Yield};
 use super::{DerivedTree, Packed};
 use crate::features::Lexical;
-use crate::grammar::declaration::NodeKind;
+use crate::grammar::model::NodeKind;
 use crate::grammar::{Name, Store, Tree};
+use crate::limits::{Meter, Stopped};
 use crate::store::{Image, NONE, ids};
 
 /// What a slot of a row is for.
@@ -67,7 +68,7 @@ impl fmt::Display for Operation {
 pub(super) struct Rows {
     pub(super) packed: Arc<Packed>,
     /// The rows that continue those of the forest.
-    own: Vec<Value>,
+    own: Vec<Yield>,
     root: Place,
     /// By use: its parent and its slot there.
     parents: OnceLock<FxHashMap<Place, (Place, u32)>>,
@@ -86,7 +87,7 @@ ids! {
 pub struct Derivation(pub(super) Arc<Rows>);
 
 impl Derivation {
-    pub(super) fn new(packed: Arc<Packed>, own: Vec<Value>, root: usize) -> Self {
+    pub(super) fn new(packed: Arc<Packed>, own: Vec<Yield>, root: usize) -> Self {
         Self(Arc::new(Rows { packed, own, root: Place(root as u32), parents: OnceLock::new() }))
     }
 
@@ -104,7 +105,15 @@ impl Derivation {
 
     /// Builds the phrase-structure tree.
     pub fn derived(&self) -> DerivedTree {
-        DerivedTree::new(self.clone())
+        Meter::unlimited(|meter| self.try_derived(meter))
+    }
+
+    /// Like [`derived`](Self::derived), under a meter.
+    ///
+    /// # Errors
+    /// If the meter stops it.
+    pub fn try_derived(&self, meter: &mut Meter) -> Result<DerivedTree, Stopped> {
+        DerivedTree::new(self, meter)
     }
 
     /// Every use of a tree, parents first.
@@ -125,7 +134,7 @@ impl Derivation {
     /// Builds a value bottom-up, without recursion: `build` gets each node and the values of its
     /// [children](DerivationNode::children).
     pub fn fold<'a, T>(&'a self, build: impl FnMut(DerivationNode<'a>, Children<'_, T>) -> T) -> T {
-        if !self.0.packed.graph.rows_are_scattered && self.0.own.is_empty() {
+        if self.0.packed.graph.rows_are_in_postorder && self.0.own.is_empty() {
             return self.fold_in_row_order(build);
         }
         let next_child = |node: DerivationNode<'a>, slot: &mut u32| {
@@ -262,7 +271,7 @@ impl fmt::Debug for Derivation {
 #[derive(Clone, Copy)]
 pub struct DerivationNode<'a> {
     derivation: &'a Derivation,
-    row: &'a [Value],
+    row: &'a [Yield],
     pub(super) place: Place,
 }
 
@@ -290,7 +299,7 @@ impl<'a> DerivationNode<'a> {
     }
 
     #[inline]
-    pub(crate) fn slots(self) -> &'a [Value] {
+    pub(crate) fn slots(self) -> &'a [Yield] {
         &self.row[ROW_HEADER..]
     }
 
@@ -300,8 +309,8 @@ impl<'a> DerivationNode<'a> {
         Some(self.derivation.node(Place(row)))
     }
 
-    pub(crate) fn token_in(self, slot: usize) -> Option<&'a str> {
-        self.slots()[slot].as_token().map(|position| self.packed().input.token(position))
+    pub(crate) fn token(self, position: usize) -> &'a str {
+        self.packed().input.token(position)
     }
 
     /// The parent, and its slot that this use fills.

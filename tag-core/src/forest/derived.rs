@@ -4,14 +4,11 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
-
 use super::derivation::{Place, fold_tree};
-use super::{Children, Derivation, DerivationNode, NameId, Role, Solution, slots_of};
+use super::{Children, Derivation, DerivationNode, NameId, Solution, Spot, Visit, walk};
 use crate::features::Features;
 use crate::grammar::Name;
-use crate::grammar::declaration::NodeKind;
-use crate::store::NONE;
+use crate::limits::{Meter, Stopped};
 
 #[derive(Clone, Copy, Debug)]
 struct Entry {
@@ -37,84 +34,40 @@ pub struct DerivedTree {
     solution: OnceLock<Solution>,
 }
 
-/// A node of one use of a tree, and the site that waits for that tree's foot.
-#[derive(Clone, Copy)]
-struct Cursor<'a> {
-    tree_use: DerivationNode<'a>,
-    node: u32,
-    waiting_site: u32,
-}
-
-enum Task<'a> {
-    Above(Cursor<'a>),
-    Below(Cursor<'a>),
-    Close(usize),
-}
-
 impl DerivedTree {
-    pub(super) fn new(derivation: Derivation) -> Self {
-        let (mut entries, mut sites, mut position) = (Vec::<Entry>::new(), Vec::new(), 0);
-        // By tree and node: the slot of its terminal or substitution, and the slot of its adjunction.
-        let mut layouts: FxHashMap<Name, Vec<[u32; 2]>> = FxHashMap::default();
-        let mut tasks =
-            vec![Task::Above(Cursor { tree_use: derivation.root(), node: 0, waiting_site: NONE })];
-        while let Some(task) = tasks.pop() {
-            let cursor = match task {
-                Task::Above(cursor) | Task::Below(cursor) => cursor,
-                Task::Close(index) => {
-                    (entries[index].end, entries[index].tokens[1]) = (entries.len() as u32, position);
-                    continue;
-                }
+    pub(super) fn new(derivation: &Derivation, meter: &mut Meter) -> Result<Self, Stopped> {
+        // For all that the walk has entered, its entry if it has one.
+        let (mut entries, mut entered, mut position) = (Vec::<Entry>::new(), Vec::new(), 0);
+        walk(derivation, |visit| {
+            let entry = |Spot { tree_use, node }, label, end: usize, tokens| Entry {
+                label,
+                origin: tree_use.place,
+                node,
+                end: end as u32,
+                tokens,
             };
-            let (tree_use, tree) = (cursor.tree_use, cursor.tree_use.tree());
-            let (node, store) = (tree.node(cursor.node), tree_use.store());
-            let layout = layouts.entry(tree.name).or_insert_with(|| {
-                let mut layout = vec![[NONE; 2]; tree.len() as usize];
-                for (slot, (node, role)) in (0..).zip(slots_of(store, tree)) {
-                    layout[node as usize][usize::from(role == Role::Adjunction)] = slot;
+            match visit {
+                Visit::Phrase(spot) => {
+                    entered.push(Some(entries.len() as u32));
+                    entries.push(entry(spot, spot.tree_use.tree().node(spot.node).label(), 0, [position; 2]));
                 }
-                layout
-            });
-            let [own, adjunction] =
-                layout[cursor.node as usize].map(|slot| (slot != NONE).then_some(slot as usize));
-            let root_of = |tree_use, waiting_site| Task::Above(Cursor { tree_use, node: 0, waiting_site });
-            if let (Task::Above(_), Some(adjoined)) =
-                (&task, adjunction.and_then(|slot| tree_use.child_in(slot)))
-            {
-                sites.push(cursor);
-                tasks.push(root_of(adjoined, sites.len() as u32 - 1));
-            } else if let Some(substituted) = own.and_then(|slot| tree_use.child_in(slot)) {
-                tasks.push(root_of(substituted, NONE));
-            } else if node.kind == NodeKind::Foot {
-                tasks.push(Task::Below(sites[cursor.waiting_site as usize]));
-            } else {
-                let entry = Entry {
-                    label: Name::NONE,
-                    origin: tree_use.place,
-                    node: cursor.node,
-                    end: 0,
-                    tokens: [position; 2],
-                };
-                if store.is_inner(&node) {
-                    tasks.push(Task::Close(entries.len()));
-                    entries.push(Entry { label: node.label(), ..entry });
-                    let first = tasks.len();
-                    tasks.extend(
-                        tree.children(cursor.node).map(|node| Task::Above(Cursor { node, ..cursor })),
-                    );
-                    tasks[first..].reverse();
-                }
-                if own.is_some_and(|slot| tree_use.slots()[slot].as_token().is_some()) {
+                Visit::Terminal(_, None) => {}
+                Visit::Terminal(spot, Some(_)) => {
                     position += 1;
-                    entries.push(Entry {
-                        end: entries.len() as u32 + 1,
-                        tokens: [position - 1, position],
-                        ..entry
-                    });
+                    entries.push(entry(spot, Name::NONE, entries.len() + 1, [position - 1, position]));
                 }
+                Visit::Leave => {
+                    if let Some(index) = entered.pop().flatten().map(|index| index as usize) {
+                        (entries[index].end, entries[index].tokens[1]) = (entries.len() as u32, position);
+                    }
+                    return Ok(());
+                }
+                Visit::Substitution(..) | Visit::Adjunction(..) | Visit::Foot { .. } => entered.push(None),
             }
-        }
-        Self { derivation: derivation.clone(), entries, solution: OnceLock::new() }
+            // The walk's own stack takes about as much again.
+            meter.charge(1, 2 * size_of::<Entry>())
+        })?;
+        Ok(Self { derivation: derivation.clone(), entries, solution: OnceLock::new() })
     }
 
     /// The node with the start label.
@@ -236,11 +189,27 @@ impl<'a> DerivedNode<'a> {
     /// The node's features once everything is unified. A token has none, nor has any node if the parser
     /// ignores features.
     pub fn features(self) -> Features<'a> {
+        Meter::unlimited(|meter| self.try_features(meter))
+    }
+
+    /// Like [`features`](Self::features), under a meter. The first call unifies those of the whole tree.
+    ///
+    /// # Errors
+    /// If the meter stops it.
+    pub fn try_features(self, meter: &mut Meter) -> Result<Features<'a>, Stopped> {
         if self.label().is_none() || !self.packed().unified {
-            return Features::default();
+            return Ok(Features::default());
         }
-        let solution = self.tree.solution.get_or_init(|| Solution::new(&self.tree.derivation));
-        solution.features(self.origin(), self.entry().node)
+        let solution = match self.tree.solution.get() {
+            Some(solution) => solution,
+            None => {
+                let solution = Solution::new(&self.tree.derivation, meter)?;
+                self.tree.solution.get_or_init(|| solution)
+            }
+        };
+        let features = solution.features(self.origin(), self.entry().node);
+        meter.charge(features.iter().map(|(path, _)| path.len()).sum(), 0)?;
+        Ok(features)
     }
 
     #[doc(hidden)]

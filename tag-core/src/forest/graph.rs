@@ -6,25 +6,27 @@
 //! path skips nodes and writes finished rows.
 
 use crate::grammar::Name;
+use crate::input::Position;
 use crate::store::{Bits, NONE, has_bit, set_bit, words_for};
+use crate::table::Item;
 
-/// What a constituent stands for in the forest: a token, a row, a node or a constant.
+/// The slots that a constituent yields: a token, a row, the derivations of a node, or a constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Value(pub(crate) u32);
+pub(crate) struct Yield(pub(crate) u32);
 
 const TAG: u32 = 3 << 30;
 const ROW: u32 = 1 << 30;
 const NODE: u32 = 2 << 30;
 
-impl Value {
+impl Yield {
     /// No slot at all: a foot, or a subtree without children.
     pub(crate) const NOTHING: Self = Self(u32::MAX);
     /// The slot of a site where nothing adjoins, or of an anchor that the empty word fills.
     pub(crate) const VACANT: Self = Self(u32::MAX - 1);
 
     #[inline]
-    pub(crate) fn token(index: u32) -> Self {
-        Self(index)
+    pub(crate) fn token(position: Position) -> Self {
+        Self(position.0)
     }
 
     #[inline]
@@ -74,6 +76,13 @@ impl Head {
     }
 }
 
+/// An edge of a tree node keeps its head where other edges keep their left half.
+impl From<Head> for Yield {
+    fn from(head: Head) -> Self {
+        Self(head.0)
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Node {
     pub(crate) first_edge: u32,
@@ -85,8 +94,8 @@ pub(crate) struct Node {
 impl Node {
     /// For a sequence node of a skeleton: the item in front of its children, or the last item of the subtree whose
     /// adjunction it settles.
-    pub(crate) fn shape(&self) -> u32 {
-        self.end
+    pub(crate) fn shape(&self) -> Item {
+        Item(self.end)
     }
 
     #[inline]
@@ -98,9 +107,17 @@ impl Node {
 /// In a sequence node, two runs of slots. In a tree node, `left` is a [`Head`] and `right` its slots.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Edge {
-    pub(crate) left: Value,
-    pub(crate) right: Value,
+    pub(crate) left: Yield,
+    pub(crate) right: Yield,
     pub(crate) next: u32,
+}
+
+/// An edge that waits for [`Graph::add_edges`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PendingEdge {
+    pub(crate) node: Yield,
+    pub(crate) left: Yield,
+    pub(crate) right: Yield,
 }
 
 /// A row is its head, its first and last position and the number of its slots, and then the slots.
@@ -110,10 +127,9 @@ pub(crate) const ROW_HEADER: usize = 4;
 pub(crate) struct Graph {
     pub(crate) nodes: Vec<Node>,
     pub(crate) edges: Vec<Edge>,
-    pub(crate) rows: Vec<Value>,
-    /// Whether the rows may be anything but one derivation in postorder, as they are from the plain stack alone
-    /// when nothing adjoins.
-    pub(crate) rows_are_scattered: bool,
+    pub(crate) rows: Vec<Yield>,
+    /// Whether the rows are known to be just one derivation, children first, which makes folding it quicker.
+    pub(crate) rows_are_in_postorder: bool,
 }
 
 /// The nodes below a root, children first unless a cycle prevents it. Without one, the root is last.
@@ -124,8 +140,8 @@ pub(crate) struct Order {
 }
 
 #[inline]
-pub(crate) fn push_row(rows: &mut Vec<Value>, head: Head, start: u32, end: u32, slots: &[Value]) {
-    rows.extend([head.0, start, end, slots.len() as u32].map(Value));
+pub(crate) fn push_row(rows: &mut Vec<Yield>, head: Head, start: Position, end: Position, slots: &[Yield]) {
+    rows.extend([head.0, start.0, end.0, slots.len() as u32].map(Yield));
     match *slots {
         // The most common rows are too short to pay for a call to `memcpy`.
         [only] => rows.push(only),
@@ -138,7 +154,7 @@ impl Graph {
         self.nodes.clear();
         self.edges.clear();
         self.rows.clear();
-        self.rows_are_scattered = false;
+        self.rows_are_in_postorder = false;
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {
@@ -146,27 +162,33 @@ impl Graph {
     }
 
     #[inline]
-    pub(crate) fn add_tree_node(&mut self, start: u32, end: u32) -> Value {
+    fn add_node(&mut self, start: u32, end: u32) -> Yield {
         self.nodes.push(Node { first_edge: NONE, start, end });
-        Value(NODE | (self.nodes.len() as u32 - 1))
+        Yield(NODE | (self.nodes.len() as u32 - 1))
     }
 
     #[inline]
-    pub(crate) fn add_sequence_node(&mut self) -> Value {
-        self.add_tree_node(NONE, NONE)
+    pub(crate) fn add_tree_node(&mut self, start: Position, end: Position) -> Yield {
+        self.add_node(start.0, end.0)
+    }
+
+    /// Only a skeleton's nodes need a `shape`.
+    #[inline]
+    pub(crate) fn add_sequence_node(&mut self, shape: Item) -> Yield {
+        self.add_node(NONE, shape.0)
     }
 
     #[inline]
-    pub(crate) fn add_edge(&mut self, node: Value, left: Value, right: Value) {
+    pub(crate) fn add_edge(&mut self, node: Yield, left: Yield, right: Yield) {
         let first_edge = &mut self.nodes[(node.0 & !TAG) as usize].first_edge;
         let next = std::mem::replace(first_edge, self.edges.len() as u32);
         self.edges.push(Edge { left, right, next });
     }
 
-    /// Adds edges, as (node, left, right), to nodes from `first_node` on that have none yet. Each node's edges come
+    /// Adds edges to nodes from `first_node` on that have none yet. Each node's edges come
     /// to lie side by side, which makes every later walk several times quicker.
-    pub(crate) fn add_edges(&mut self, first_node: usize, edges: &[[Value; 3]], ends: &mut Vec<u32>) {
-        let own = |edge: &[Value; 3]| (edge[0].0 & !TAG) as usize - first_node;
+    pub(crate) fn add_edges(&mut self, first_node: usize, edges: &[PendingEdge], ends: &mut Vec<u32>) {
+        let own = |edge: &PendingEdge| (edge.node.0 & !TAG) as usize - first_node;
         ends.clear();
         ends.resize(self.nodes.len() - first_node, 0);
         edges.iter().for_each(|edge| ends[own(edge)] += 1);
@@ -175,24 +197,24 @@ impl Graph {
             end += *count;
             *count = end;
         }
-        self.edges.resize(end as usize, Edge { left: Value::NOTHING, right: Value::NOTHING, next: NONE });
+        self.edges.resize(end as usize, Edge { left: Yield::NOTHING, right: Yield::NOTHING, next: NONE });
         for edge in edges.iter().rev() {
             ends[own(edge)] -= 1;
             let next = std::mem::replace(&mut self.nodes[first_node + own(edge)].first_edge, ends[own(edge)]);
-            self.edges[ends[own(edge)] as usize] = Edge { left: edge[1], right: edge[2], next };
+            self.edges[ends[own(edge)] as usize] = Edge { left: edge.left, right: edge.right, next };
         }
     }
 
     #[inline]
-    pub(crate) fn pair(&mut self, left: Value, right: Value) -> Value {
-        let node = self.add_sequence_node();
+    pub(crate) fn pair(&mut self, left: Yield, right: Yield) -> Yield {
+        let node = self.add_sequence_node(Item::NONE);
         self.add_edge(node, left, right);
         node
     }
 
     /// One value for a run of slots.
-    pub(crate) fn sequence(&mut self, slots: &[Value]) -> Value {
-        slots.iter().copied().reduce(|left, right| self.pair(left, right)).unwrap_or(Value::NOTHING)
+    pub(crate) fn sequence(&mut self, slots: &[Yield]) -> Yield {
+        slots.iter().copied().reduce(|left, right| self.pair(left, right)).unwrap_or(Yield::NOTHING)
     }
 
     #[inline]
@@ -205,16 +227,16 @@ impl Graph {
 
     /// The values that an edge joins, with `NOTHING` in place of a head.
     #[inline]
-    pub(crate) fn children(&self, node: usize, edge: u32) -> [Value; 2] {
+    pub(crate) fn children(&self, node: usize, edge: u32) -> [Yield; 2] {
         let edge = self.edges[edge as usize];
-        [if self.nodes[node].is_tree() { Value::NOTHING } else { edge.left }, edge.right]
+        [if self.nodes[node].is_tree() { Yield::NOTHING } else { edge.left }, edge.right]
     }
 
     /// The nodes below `root`, and itself.
     ///
     /// A node's children mostly have lower numbers, so this and [`order`](Self::order) sweep by number. Walking
     /// from the root would jump about a large forest, and spend its time waiting for memory.
-    pub(crate) fn reachable(&self, root: Value) -> Bits {
+    pub(crate) fn reachable(&self, root: Yield) -> Bits {
         let (mut reached, mut pending) = (vec![0; words_for(self.nodes.len())], Vec::new());
         root.as_node().map(|root| set_bit(&mut reached, root as u32));
         for swept in (0..root.as_node().map_or(0, |root| root + 1)).rev() {
@@ -241,7 +263,7 @@ impl Graph {
         }
     }
 
-    pub(crate) fn order(&self, root: Value) -> Order {
+    pub(crate) fn order(&self, root: Yield) -> Order {
         #[derive(Clone, Copy, PartialEq)]
         enum Visit {
             New,

@@ -9,8 +9,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{Head, Value, push_row};
+use super::graph::{Head, ROW_HEADER, Yield, push_row};
 use super::{Derivation, Packed};
+use crate::input::Position;
+use crate::limits::{Meter, Stopped};
 use crate::store::NONE;
 
 /// A grammar of empty trees can make the smallest derivation exponentially large; it is then left out.
@@ -59,11 +61,13 @@ pub struct Derivations {
 }
 
 impl Derivations {
-    pub(super) fn new(packed: Arc<Packed>) -> Self {
+    pub(super) fn new(packed: Arc<Packed>, meter: &mut Meter) -> Result<Self, Stopped> {
+        meter.charge(0, packed.graph.nodes.len() * size_of::<(Cost, u32)>())?;
         let best = vec![(Cost::default(), NONE); packed.graph.nodes.len()];
         let mut this = Self { packed: packed.clone(), best, ranked: FxHashMap::default(), next_rank: 0 };
-        let order = packed.order();
+        let order = packed.try_order(meter)?;
         loop {
+            meter.charge(packed.graph.edges.len() / 8, 0)?;
             let mut improved = false;
             for node in order.nodes.iter().map(|&node| node as usize) {
                 for edge in packed.graph.edges_of(node) {
@@ -77,7 +81,7 @@ impl Derivations {
                 }
             }
             if !(improved && order.cyclic) {
-                return this;
+                return Ok(this);
             }
         }
     }
@@ -115,11 +119,14 @@ impl Derivations {
     }
 
     /// Finds one more derivation of `root`, or learns that there is none.
-    fn advance(&mut self, root: usize) {
+    fn advance(&mut self, root: usize, meter: &mut Meter) -> Result<(), Stopped> {
         let packed = self.packed.clone();
         let mut pending = vec![root];
         while let Some(&node) = pending.last() {
+            meter.charge(1, 2 * size_of::<Choice>())?;
             if !self.ranked.contains_key(&node) {
+                let edges = packed.graph.edges_of(node).count();
+                meter.charge(edges, edges * size_of::<Choice>() + 2 * size_of::<Ranked>())?;
                 let others = packed.graph.edges_of(node).filter(|&edge| edge != self.best[node].1);
                 let candidates =
                     others.filter_map(|edge| self.choice(node, edge, [0, 0])).map(Reverse).collect();
@@ -129,7 +136,7 @@ impl Derivations {
                 );
             }
             let Some(&Choice { edge, ranks: [left, right], .. }) = self.ranked[&node].found.last() else {
-                return;
+                return Ok(());
             };
             // Each pair of ranks has one predecessor, so no candidate is queued twice.
             let successors = [Some([left, right + 1]), (right == 0).then_some([left + 1, 0])];
@@ -151,12 +158,13 @@ impl Derivations {
             }
             pending.pop();
         }
+        Ok(())
     }
 
     /// Writes out the rows of one derivation.
-    fn extract(&self, rank: u32) -> Option<Derivation> {
+    fn extract(&self, rank: u32, meter: &mut Meter) -> Result<Option<Derivation>, Stopped> {
         enum Task {
-            Expand(Value, u32),
+            Expand(Yield, u32),
             Finish { node: usize, head: Head, first_slot: usize },
         }
         let graph = &self.packed.graph;
@@ -164,13 +172,17 @@ impl Derivations {
         let mut tasks = vec![Task::Expand(self.packed.root, rank)];
         while let Some(task) = tasks.pop() {
             match task {
-                Task::Expand(Value::NOTHING, _) => {}
+                Task::Expand(Yield::NOTHING, _) => {}
                 Task::Expand(value, rank) => {
                     let Some(node) = value.as_node() else {
                         slots.push(value);
                         continue;
                     };
-                    let choice = self.found(node, rank).filter(|choice| choice.cost.trees <= MOST_TREES)?;
+                    let Some(choice) =
+                        self.found(node, rank).filter(|choice| choice.cost.trees <= MOST_TREES)
+                    else {
+                        return Ok(None);
+                    };
                     if graph.nodes[node].is_tree() {
                         let head = Head(graph.edges[choice.edge as usize].left.0);
                         tasks.push(Task::Finish { node, head, first_slot: slots.len() });
@@ -179,12 +191,13 @@ impl Derivations {
                     tasks.extend(children.rev().map(|(child, rank)| Task::Expand(child, rank)));
                 }
                 Task::Finish { node, head, first_slot } => {
-                    let row = Value::row(graph.rows.len() + rows.len());
+                    meter.charge(1, (ROW_HEADER + slots.len() - first_slot) * size_of::<Yield>())?;
+                    let row = Yield::row(graph.rows.len() + rows.len());
                     push_row(
                         &mut rows,
                         head,
-                        graph.nodes[node].start,
-                        graph.nodes[node].end,
+                        Position(graph.nodes[node].start),
+                        Position(graph.nodes[node].end),
                         &slots[first_slot..],
                     );
                     slots.truncate(first_slot);
@@ -192,7 +205,24 @@ impl Derivations {
                 }
             }
         }
-        Some(Derivation::new(self.packed.clone(), rows, slots.first()?.as_row()?))
+        let root = slots.first().and_then(|root| root.as_row());
+        Ok(root.map(|root| Derivation::new(self.packed.clone(), rows, root)))
+    }
+
+    /// Like `next`, under a meter. After an error, the same derivation can be asked for again.
+    ///
+    /// # Errors
+    /// If the meter stops it.
+    pub fn try_next(&mut self, meter: &mut Meter) -> Result<Option<Derivation>, Stopped> {
+        let rank = self.next_rank;
+        match self.packed.root.as_node() {
+            Some(root) if !self.is_settled(root, rank) => self.advance(root, meter)?,
+            None if rank > 0 => return Ok(None),
+            _ => {}
+        }
+        let derivation = self.extract(rank, meter)?;
+        self.next_rank += u32::from(derivation.is_some());
+        Ok(derivation)
     }
 }
 
@@ -200,15 +230,7 @@ impl Iterator for Derivations {
     type Item = Derivation;
 
     fn next(&mut self) -> Option<Derivation> {
-        let rank = self.next_rank;
-        match self.packed.root.as_node() {
-            Some(root) if !self.is_settled(root, rank) => self.advance(root),
-            None if rank > 0 => return None,
-            _ => {}
-        }
-        let derivation = self.extract(rank)?;
-        self.next_rank += 1;
-        Some(derivation)
+        Meter::unlimited(|meter| self.try_next(meter))
     }
 }
 

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::derivation::Place;
 use super::{Derivation, DerivationNode, Role, slots_of};
 use crate::features::{Cell, Features, Heap, Lexical, Mismatch, Sides, Templates, start_structure};
+use crate::limits::{Meter, Stopped};
 
 /// A unification that failed in a derivation.
 #[derive(Clone, Debug)]
@@ -33,17 +34,26 @@ pub(crate) struct Solution {
 }
 
 impl Solution {
-    pub(crate) fn new(derivation: &Derivation) -> Self {
+    pub(crate) fn new(derivation: &Derivation, meter: &mut Meter) -> Result<Self, Stopped> {
         let mut solution =
             Self { heap: Heap::tolerant(), nodes: FxHashMap::default(), conflicts: Vec::new() };
         let mut templates = Templates::default();
-        derivation.fold(|tree_use, _| solution.add(tree_use, &mut templates));
+        derivation.fold(|tree_use, mut children| {
+            children.try_for_each(|child| child)?;
+            let before = solution.heap.len();
+            solution.add(tree_use, &mut templates);
+            let words = solution.heap.len() - before;
+            meter.charge(
+                words / 4,
+                words * size_of::<u32>() + tree_use.tree().len() as usize * size_of::<Sides>() + 64,
+            )
+        })?;
         let root = derivation.root();
         let start = start_structure(&mut solution.heap, root.store());
         if let (Some(start), Some([top, _])) = (start, solution.sides(root, 0)) {
             solution.unify(&[(start, top)], None, 0, Some(root));
         }
-        solution
+        Ok(solution)
     }
 
     fn sides(&self, tree_use: DerivationNode, node: u32) -> Option<Sides> {

@@ -1,7 +1,6 @@
 //! Frees the names, words and records that a grammar no longer refers to.
 
-use super::declaration::Slot;
-use super::{Name, Record, SKIPS, Store, StoredEquation, TOKENS};
+use super::{Name, Record, SKIPS, Store, StoredEquation, StoredSlot, TOKENS};
 use crate::store::{Bits, NONE};
 
 #[derive(Default)]
@@ -23,7 +22,7 @@ impl Marks {
         for equation in store.equations(record) {
             for path in equation.paths() {
                 mark(&mut self.names, path.features);
-                if let Slot::Named(name, _) | Slot::Variable(name) = path.slot {
+                if let StoredSlot::Named(name, _) | StoredSlot::Variable(name) = path.slot {
                     self.names.insert(name.0);
                 }
             }

@@ -3,7 +3,7 @@
 //! A path is a head, which holds its slot and its length, followed by its features. An equation is a path and
 //! then either another path or a head that counts the atoms after it.
 
-use super::declaration::{Equation, Path, Side, Slot};
+use super::model::{Equation, Path, Side, Slot};
 use super::{Name, Record, Store};
 
 const OWN: u32 = 0;
@@ -13,9 +13,18 @@ const NAMED: u32 = 4; // and 5
 const ATOMS: u32 = 6;
 const KIND_BITS: u32 = 3;
 
+/// A [`Slot`] with its names as numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StoredSlot {
+    Own,
+    Node(u32, Side),
+    Named(Name, Side),
+    Variable(Name),
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct StoredPath<'a> {
-    pub(crate) slot: Slot<Name>,
+    pub(crate) slot: StoredSlot,
     pub(crate) features: &'a [u32],
 }
 
@@ -35,13 +44,13 @@ impl<'a> StoredEquation<'a> {
     }
 }
 
-impl Slot<Name> {
+impl StoredSlot {
     pub(crate) fn encode(&self) -> u32 {
         match *self {
-            Slot::Own => OWN,
-            Slot::Variable(name) => name.0 << KIND_BITS | VARIABLE,
-            Slot::Node(node, side) => node << KIND_BITS | (NODE + side as u32),
-            Slot::Named(name, side) => name.0 << KIND_BITS | (NAMED + side as u32),
+            Self::Own => OWN,
+            Self::Variable(name) => name.0 << KIND_BITS | VARIABLE,
+            Self::Node(node, side) => node << KIND_BITS | (NODE + side as u32),
+            Self::Named(name, side) => name.0 << KIND_BITS | (NAMED + side as u32),
         }
     }
 
@@ -49,10 +58,10 @@ impl Slot<Name> {
         let (kind, payload) = (word % (1 << KIND_BITS), word >> KIND_BITS);
         let side = if kind % 2 == 0 { Side::Top } else { Side::Bottom };
         match kind {
-            OWN => Slot::Own,
-            VARIABLE => Slot::Variable(Name(payload)),
-            NODE..NAMED => Slot::Node(payload, side),
-            _ => Slot::Named(Name(payload), side),
+            OWN => Self::Own,
+            VARIABLE => Self::Variable(Name(payload)),
+            NODE..NAMED => Self::Node(payload, side),
+            _ => Self::Named(Name(payload), side),
         }
     }
 }
@@ -64,10 +73,10 @@ fn encode_names(head: u32, names: &[String], store: &mut Store, row: &mut Vec<u3
 
 fn encode_path(path: &Path, store: &mut Store, row: &mut Vec<u32>) {
     let slot = match &path.slot {
-        Slot::Own => Slot::Own,
-        Slot::Node(node, side) => Slot::Node(*node, *side),
-        Slot::Named(name, side) => Slot::Named(store.intern_name(name), *side),
-        Slot::Variable(name) => Slot::Variable(store.intern_name(name)),
+        Slot::Own => StoredSlot::Own,
+        Slot::Node(node, side) => StoredSlot::Node(*node as u32, *side),
+        Slot::Named(name, side) => StoredSlot::Named(store.intern_name(name), *side),
+        Slot::Variable(name) => StoredSlot::Variable(store.intern_name(name)),
     };
     encode_names(slot.encode(), &path.features, store, row);
 }
@@ -95,7 +104,7 @@ impl Store {
             Some((head, names))
         };
         std::iter::from_fn(move || {
-            let path = |(head, features)| StoredPath { slot: Slot::decode(head), features };
+            let path = |(head, features)| StoredPath { slot: StoredSlot::decode(head), features };
             let left = path(part()?);
             Some(match part()? {
                 (ATOMS, atoms) => StoredEquation::Atoms(left, atoms),
@@ -107,10 +116,10 @@ impl Store {
     pub(super) fn export_equations(&self, record: Record) -> Vec<Equation> {
         let path = |path: StoredPath| Path {
             slot: match path.slot {
-                Slot::Own => Slot::Own,
-                Slot::Node(node, side) => Slot::Node(node, side),
-                Slot::Named(name, side) => Slot::Named(self.name(name).to_owned(), side),
-                Slot::Variable(name) => Slot::Variable(self.name(name).to_owned()),
+                StoredSlot::Own => Slot::Own,
+                StoredSlot::Node(node, side) => Slot::Node(node as usize, side),
+                StoredSlot::Named(name, side) => Slot::Named(self.name(name).to_owned(), side),
+                StoredSlot::Variable(name) => Slot::Variable(self.name(name).to_owned()),
             },
             features: self.export_names(path.features),
         };

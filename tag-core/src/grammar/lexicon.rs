@@ -1,6 +1,6 @@
 //! The lexicon: from a word to its lexemes, and from a lexeme to the trees that it anchors.
 
-use super::declaration::{EMPTY_WORD, Entry, Filler, Form, Lemma, Target, Weight};
+use super::model::{Entry, Filler, Form, Lemma, Target, Weight};
 use super::{Lexeme, Name, Record, Selection, Store, Tree, Word, decode_weight, encode_weight};
 use crate::store::{Interner, NONE, Rows, persist_fields};
 
@@ -162,15 +162,18 @@ impl Store {
     }
 
     pub(super) fn declare_lemma(&mut self, lemma: &Lemma) {
-        let may_be_empty = lemma.forms.iter().any(|form| form.word == EMPTY_WORD);
-        let entries: Vec<_> =
-            lemma.entries.iter().map(|entry| self.intern_entry(entry, may_be_empty)).collect();
+        let entries: Vec<_> = lemma.entries.iter().map(|entry| self.intern_entry(entry)).collect();
         let forms = self.intern_forms(&lemma.forms);
         let name = self.intern_word(&lemma.name);
-        self.add_lexeme(name, &forms, &entries);
+        self.add_lexeme(name, &forms, entries.into_iter());
     }
 
-    pub(super) fn add_lexeme(&mut self, name: Word, forms: &[u32], entries: &[StoredEntry]) {
+    pub(super) fn add_lexeme(
+        &mut self,
+        name: Word,
+        forms: &[u32],
+        entries: impl Iterator<Item = StoredEntry>,
+    ) {
         if forms.is_empty() {
             return;
         }
@@ -189,10 +192,26 @@ impl Store {
                 lexicon.readings.extend(word.0, &[lexeme]);
             }
         }
-        for &entry in entries {
+        for entry in entries {
+            let entry = self.noting_empty_words(entry, forms);
             self.lexicon.entries.extend(lexeme, &entry.encode());
             self.count_entry(entry, 1);
         }
+    }
+
+    /// The entry with a selection that says which anchors the empty word may fill. `forms` are its lemma's.
+    fn noting_empty_words(&mut self, entry: StoredEntry, forms: &[u32]) -> StoredEntry {
+        let has_empty = |forms: &[u32]| form_pairs(forms).any(|(word, _)| self.words.get(word.0).is_empty());
+        let mut fillers = self.fillers(entry.phrase).map(|(forms, _)| self.record(forms));
+        if entry.phrase == Record::NONE && !has_empty(forms) {
+            return entry;
+        }
+        let mut row = self.lexicon.selections.get(entry.selection.0).to_vec();
+        for anchor in 0..row[0] as usize {
+            row[2 + anchor * 2] = has_empty(fillers.next().unwrap_or(forms)).into();
+        }
+        drop(fillers);
+        StoredEntry { selection: Selection(self.lexicon.selections.intern(&row)), ..entry }
     }
 
     pub(super) fn count_entry(&mut self, entry: StoredEntry, change: i32) {
@@ -219,16 +238,12 @@ impl Store {
             .collect()
     }
 
-    pub(super) fn intern_entry(&mut self, entry: &Entry, own_may_be_empty: bool) -> StoredEntry {
+    pub(super) fn intern_entry(&mut self, entry: &Entry) -> StoredEntry {
         let anchors = entry.phrase.len().max(1);
         let mut selection = vec![anchors as u32];
         for anchor in 0..anchors {
             let name = entry.anchor_names.get(anchor).map_or(Name::NONE, |name| self.intern_name(name));
-            let may_be_empty = entry
-                .phrase
-                .get(anchor)
-                .map_or(own_may_be_empty, |filler| filler.forms.iter().any(|form| form.word == EMPTY_WORD));
-            selection.extend([name.0, may_be_empty.into()]);
+            selection.extend([name.0, 0]);
         }
         selection.extend(entry.targets.iter().map(|target| match target {
             Target::Tree(name) => self.intern_name(name).0 * 2,

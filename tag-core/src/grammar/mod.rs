@@ -1,24 +1,28 @@
 //! The grammar in its stored form: trees, families, lexicon and tokens, with names as numbers.
 
+mod builder;
 mod collect;
-pub(crate) mod declaration;
 mod equations;
+mod fault;
 mod lexicon;
-mod loader;
+pub mod model;
+mod reading;
 mod removal;
+mod soundness;
 mod tree;
 mod validate;
 
-use std::fmt;
 use std::sync::Arc;
 
-use crate::store::{Interner, NONE, Rows, ids, persist_fields};
-use declaration::{Declaration, Equation, Weight};
-pub(crate) use equations::{StoredEquation, StoredPath};
+pub use builder::{EntryId, EquationId, FormIds, GrammarBuilder, InflectionId, WordId};
+pub(crate) use equations::{StoredEquation, StoredPath, StoredSlot};
+pub use fault::{Fault, GrammarError, Subject};
 pub(crate) use lexicon::{Lexicon, StoredEntry};
-pub use loader::{Handle, Loader};
+use model::{Declaration, Equation, Family, Pattern, Start, TokenDefinition, Weight};
 pub(crate) use tree::{Node, Tree};
-pub use validate::{Fault, Subject};
+
+use crate::store::{Interner, NONE, Rows, ids, persist_fields};
+use crate::text::composed;
 
 ids! {
     /// A label, or the name of a tree, family, token, node, feature or atom.
@@ -35,44 +39,15 @@ ids! {
 
 /// Trees, families, words and tokens: a whole grammar, or a part to add to a running [`Parser`](crate::Parser).
 ///
-/// Get one from `tag_formats`, from `tag_trees!`, from a generated module's `grammar()` or from
-/// [`Parser::grammar`](crate::Parser::grammar). A clone shares its data.
+/// Get one from `tag_formats`, from `tag_trees!`, from a generated module's `grammar()`, from
+/// [`Parser::grammar`](crate::Parser::grammar) or from the values of [`model`]. A clone shares its data.
 #[derive(Clone, Default)]
 pub struct Grammar(pub(crate) Arc<Store>);
-
-impl Grammar {
-    /// The names of the elementary trees.
-    pub fn trees(&self) -> impl Iterator<Item = &str> {
-        self.0.trees().map(|tree| self.0.name(tree.name))
-    }
-
-    /// The names of the families.
-    pub fn families(&self) -> impl Iterator<Item = &str> {
-        self.0.families().map(|(name, _)| self.0.name(name))
-    }
-
-    /// The word forms of the lexicon.
-    pub fn words(&self) -> impl Iterator<Item = &str> {
-        self.0.lexicon.words().map(|word| self.0.word(word)).filter(|word| is_ordinary_word(word))
-    }
-
-    /// The label of a sentence's root.
-    pub fn start(&self) -> &str {
-        self.0.start().map_or(DEFAULT_START, |(label, _)| self.0.name(label))
-    }
-}
-
-impl fmt::Debug for Grammar {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut summary = f.debug_struct("Grammar");
-        summary.field("start", &self.start()).field("trees", &self.trees().count()).finish_non_exhaustive()
-    }
-}
 
 pub(crate) const DEFAULT_START: &str = "S";
 
 pub(crate) fn is_ordinary_word(word: &str) -> bool {
-    word != declaration::EMPTY_WORD && word != declaration::UNKNOWN_WORD
+    word != model::EMPTY_WORD && word != model::UNKNOWN_WORD
 }
 
 // The rows of `Store::settings`.
@@ -115,11 +90,11 @@ impl Store {
     }
 
     pub(crate) fn intern_name(&mut self, name: &str) -> Name {
-        Name(self.names.intern(name.as_bytes()))
+        Name(self.names.intern(composed(name).as_bytes()))
     }
 
     fn intern_word(&mut self, word: &str) -> Word {
-        Word(self.words.intern(word.as_bytes()))
+        Word(self.words.intern(composed(word).as_bytes()))
     }
 
     /// The row of a record; empty for `Record::NONE`.
@@ -206,17 +181,17 @@ impl Store {
                 let features = self.intern_equations(&tree.features);
                 self.declare_tree(tree, features);
             }
-            Declaration::Family { name, trees } => {
+            Declaration::Family(Family { name, trees }) => {
                 let (name, members) = (self.intern_name(name), self.intern_names(trees));
                 self.set_family(name, members.into_iter());
             }
             Declaration::Lemma(lemma) => self.declare_lemma(lemma),
-            Declaration::Start { label, features } => {
+            Declaration::Start(Start { label, features }) => {
                 let row = [self.intern_name(label).0, self.intern_equations(features).0];
                 self.settings.set(START, &row);
             }
-            Declaration::Token { name, pattern } => {
-                let token = [self.intern_name(name).0, self.intern_name(pattern).0];
+            Declaration::Token(TokenDefinition { name, pattern }) => {
+                let token = [self.intern_name(name).0, self.intern_name(&pattern.regex).0];
                 let mut tokens = self.settings.get(TOKENS).as_chunks::<2>().0.to_vec();
                 match tokens.iter_mut().find(|old| old[0] == token[0]) {
                     Some(old) => *old = token,
@@ -225,7 +200,7 @@ impl Store {
                 self.settings.set(TOKENS, tokens.as_flattened());
             }
             Declaration::Skip(pattern) => {
-                let pattern = self.intern_name(pattern);
+                let pattern = self.intern_name(&pattern.regex);
                 self.settings.extend(SKIPS, &[pattern.0]);
             }
             Declaration::LowercaseFirst => self.settings.set(LOWERCASE_FIRST, &[1]),
@@ -234,23 +209,20 @@ impl Store {
 
     /// Everything but the lexicon, as plain values.
     pub(crate) fn structure(&self) -> impl Iterator<Item = Declaration> {
-        let text = |name: Name| self.name(name).to_owned();
-        let start = self.start().map(move |(label, features)| Declaration::Start {
-            label: text(label),
-            features: self.export_equations(features),
+        let start = self.start().map(|(label, features)| {
+            Start::new(self.name(label)).with_features(self.export_equations(features)).into()
         });
         let tokens = self
             .tokens()
-            .map(move |(name, pattern)| Declaration::Token { name: text(name), pattern: pattern.to_owned() });
-        let families = self.families().map(move |(name, trees)| Declaration::Family {
-            name: text(name),
-            trees: self.export_names(trees),
-        });
+            .map(|(name, regex)| TokenDefinition::new(self.name(name), Pattern::new(regex)).into());
+        let families = self
+            .families()
+            .map(|(name, trees)| Family::new(self.name(name), self.export_names(trees)).into());
         start
             .into_iter()
             .chain(self.lowercases_first().then_some(Declaration::LowercaseFirst))
             .chain(tokens)
-            .chain(self.skips().map(|pattern| Declaration::Skip(pattern.to_owned())))
+            .chain(self.skips().map(|pattern| Declaration::Skip(Pattern::new(pattern))))
             .chain(self.trees().map(|tree| Declaration::Tree(self.export_tree(tree))))
             .chain(families)
     }

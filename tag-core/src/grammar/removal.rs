@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::declaration::{Declaration, Lemma};
+use super::model::{Declaration, Lemma};
 use super::{
     LOWERCASE_FIRST, Lexeme, Name, Record, SKIPS, START, Selection, Store, StoredEntry, TOKENS, Word,
 };
@@ -75,11 +75,11 @@ impl Store {
     pub(crate) fn retract(&mut self, declaration: &Declaration) {
         match declaration {
             Declaration::Tree(tree) => drop(self.remove_tree(&tree.name)),
-            Declaration::Family { name, .. } => drop(self.remove_family(name)),
-            Declaration::Token { name, .. } => drop(self.remove_token(name)),
-            Declaration::Skip(pattern) => drop(self.remove_skip(pattern)),
+            Declaration::Family(family) => drop(self.remove_family(&family.name)),
+            Declaration::Token(token) => drop(self.remove_token(&token.name)),
+            Declaration::Skip(pattern) => drop(self.remove_skip(&pattern.regex)),
             Declaration::Lemma(lemma) => self.retract_lemma(lemma),
-            Declaration::Start { .. } => self.settings.set(START, &[]),
+            Declaration::Start(_) => self.settings.set(START, &[]),
             Declaration::LowercaseFirst => self.settings.set(LOWERCASE_FIRST, &[]),
         }
     }

@@ -1,6 +1,6 @@
 //! Elementary trees as rows: equations, weight, then five numbers for each node in preorder.
 
-use super::declaration::{NodeDeclaration, NodeKind, TreeDeclaration, Weight};
+use super::model::{self, NodeKind, Weight};
 use super::{Name, Record, Store, Word, decode_weight, encode_weight};
 use crate::store::NONE;
 
@@ -162,7 +162,7 @@ impl Store {
         (node.open || node.obligatory) && self.is_inner(node)
     }
 
-    pub(super) fn declare_tree(&mut self, tree: &TreeDeclaration, features: Record) {
+    pub(super) fn declare_tree(&mut self, tree: &model::Tree, features: Record) {
         let name = self.intern_name(&tree.name);
         let mut row = vec![features.0];
         row.extend(encode_weight(tree.weight));
@@ -183,7 +183,7 @@ impl Store {
         self.trees.set(name.0, &row);
     }
 
-    fn encode_node(&mut self, node: &NodeDeclaration) -> [u32; 5] {
+    fn encode_node(&mut self, node: &model::Node) -> [u32; 5] {
         let text = match node.kind {
             NodeKind::Literal => self.intern_word(&node.label).0,
             NodeKind::Empty => NONE,
@@ -200,11 +200,11 @@ impl Store {
         [flags, text, name.0, self.intern_record(&allowed).0, 0]
     }
 
-    pub(crate) fn export_tree(&self, tree: Tree) -> TreeDeclaration {
+    pub(crate) fn export_tree(&self, tree: Tree) -> model::Tree {
         let export = |(index, node): (u32, Node)| {
             let mut allowed = self.export_names(self.record(node.allowed));
             allowed.sort();
-            NodeDeclaration {
+            model::Node {
                 kind: node.kind,
                 label: node
                     .literal()
@@ -216,7 +216,7 @@ impl Store {
                 children: tree.children(index).count(),
             }
         };
-        TreeDeclaration {
+        model::Tree {
             name: self.name(tree.name).to_owned(),
             nodes: tree.nodes().map(export).collect(),
             features: self.export_equations(tree.features()),

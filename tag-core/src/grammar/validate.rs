@@ -1,48 +1,10 @@
 //! Checks that the names in a grammar resolve and that words fit their trees.
 
-use std::fmt;
-
 use rustc_hash::FxHashMap;
 
-use super::declaration::NodeKind;
+use super::fault::{Fault, Subject};
+use super::model::NodeKind;
 use super::{Name, Selection, Store};
-
-/// The declaration that a fault or a warning is about.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Subject {
-    /// The tree of this name.
-    Tree(String),
-    /// The family of this name.
-    Family(String),
-    /// A word or lemma of this name.
-    Word(String),
-    /// The start declaration.
-    Start,
-}
-
-impl fmt::Display for Subject {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Tree(name) => write!(f, "tree `{name}`"),
-            Self::Family(name) => write!(f, "family `{name}`"),
-            Self::Word(name) => write!(f, "word {name:?}"),
-            Self::Start => f.write_str("the start declaration"),
-        }
-    }
-}
-
-/// Something wrong with a grammar, by name. Readers add the place in the source.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fault {
-    /// The declaration at fault.
-    pub subject: Subject,
-    /// The name in it that is at fault, if it is one name.
-    pub culprit: Option<String>,
-    /// What is wrong.
-    pub message: String,
-    /// What would mend it.
-    pub hint: String,
-}
 
 fn unknown(store: &Store, subject: Subject, name: Name, is_family: bool, place: &str) -> Fault {
     let text = store.name(name);
@@ -51,7 +13,7 @@ fn unknown(store: &Store, subject: Subject, name: Name, is_family: bool, place: 
     } else {
         ("tree", store.trees().map(|tree| tree.name).collect())
     };
-    let nearest = crate::spelling::nearest(text, names.into_iter().map(|name| store.name(name)));
+    let nearest = crate::text::nearest(text, names.into_iter().map(|name| store.name(name)));
     let hint = match nearest.first() {
         _ if is_family && store.tree(name).is_some() => {
             format!("`{text}` is a tree: leave out the `<` and `>`")
@@ -63,13 +25,13 @@ fn unknown(store: &Store, subject: Subject, name: Name, is_family: bool, place: 
         None => format!("declare it with `{kind} {text}: ...`"),
     };
     let message = format!("unknown {kind} `{text}` in {subject}{place}");
-    Fault { subject, culprit: Some(text.to_owned()), message, hint }
+    Fault::new(subject, message, hint).blaming(text)
 }
 
 fn still_used(subject: Subject, kind: &str, name: &str, place: &str) -> Fault {
     let message = format!("{kind} `{name}` cannot be removed while {subject} names it{place}");
     let hint = format!("remove or replace {subject} first, or in the same edit");
-    Fault { subject, culprit: Some(name.to_owned()), message, hint }
+    Fault::new(subject, message, hint).blaming(name)
 }
 
 /// Reporting stops here: later faults mostly repeat the first ones.
@@ -163,13 +125,9 @@ impl Store {
             Some(tree) => format!("tree `{text}` has {}", anchors(tree.anchors().count())),
             None => format!("no tree of family `{text}` has {}", anchors(words)),
         };
-        Fault {
-            message: format!("{subject} fills {}, but {found}", anchors(words)),
-            subject,
-            culprit: Some(text.to_owned()),
-            hint: r#"mark each anchor with `+`, and give one word for each: `word ("call", "up"): ...`"#
-                .to_owned(),
-        }
+        let message = format!("{subject} fills {}, but {found}", anchors(words));
+        let hint = r#"mark each anchor with `+`, and give one word for each: `word ("call", "up"): ...`"#;
+        Fault::new(subject, message, hint).blaming(text)
     }
 
     /// A whole grammar must have a tree for sentences to start from.
@@ -189,6 +147,6 @@ impl Store {
             format!("choose a label with `start LABEL`; initial trees have the roots {}", roots.join(", "))
         };
         let message = format!("no initial tree has the start label `{start}` at its root");
-        Some(Fault { subject: Subject::Start, culprit: None, message, hint })
+        Some(Fault::new(Subject::Start, message, hint))
     }
 }

@@ -3,7 +3,7 @@
 use regex_automata::hybrid::LazyStateID;
 use regex_automata::hybrid::dfa::{Cache, DFA};
 
-use super::lexer::{Match, first_pattern, start_state};
+use crate::pattern::{Match, first_pattern, start_state};
 
 /// Nothing can match from here on.
 const DEAD: u8 = 0;

@@ -1,15 +1,12 @@
 //! The longest-match lexer for grammars with `token` or `skip`.
 
-use regex_automata::hybrid::LazyStateID;
 use regex_automata::hybrid::dfa::{Cache, DFA};
-use regex_automata::nfa::thompson::{self, WhichCaptures};
-use regex_automata::util::start;
-use regex_automata::{Anchored, MatchKind};
 
 use super::ascii::AsciiTable;
 use super::{Sentence, SentenceBuilder, TokenType, Vocabulary};
 use crate::grammar::{Name, Store, Word};
 use crate::limits::{Meter, Stop};
+use crate::pattern::{Match, compile, first_pattern, start_state};
 use crate::store::NONE;
 
 /// Literals and words, byte by byte. They stay out of the regex automaton, which a lexicon would swamp.
@@ -84,67 +81,6 @@ pub(crate) struct Lexer {
 }
 
 pub(crate) type LexerCache = Cache;
-
-/// Why patterns do not compile.
-pub(crate) enum PatternFault {
-    TooLarge,
-    Invalid(String),
-}
-
-fn compile(patterns: &[&str], size_limit: usize) -> Result<DFA, PatternFault> {
-    let nfa_config =
-        thompson::Config::new().nfa_size_limit(Some(size_limit)).which_captures(WhichCaptures::None);
-    let nfa = thompson::Compiler::new().configure(nfa_config).build_many(patterns).map_err(|error| {
-        match (error.size_limit(), std::error::Error::source(&error)) {
-            (Some(_), _) => PatternFault::TooLarge,
-            // A syntax error draws the pattern over several lines; the last one has the cause.
-            (_, Some(cause)) => PatternFault::Invalid(
-                cause.to_string().lines().last().unwrap_or_default().trim_start_matches("error: ").to_owned(),
-            ),
-            (_, None) => PatternFault::Invalid(error.to_string()),
-        }
-    })?;
-    if nfa.has_empty() {
-        return Err(PatternFault::Invalid("it can match the empty string".to_owned()));
-    }
-    let config = DFA::config().match_kind(MatchKind::All).skip_cache_capacity_check(true);
-    DFA::builder().configure(config).build_from_nfa(nfa).map_err(|_| {
-        PatternFault::Invalid(
-            r"Unicode word boundaries are not supported; write `(?-u:\b)` for `\b`".to_owned(),
-        )
-    })
-}
-
-/// Checks the regular expression of a `token` or `skip`.
-///
-/// # Errors
-/// Why the lexer cannot use it, or `None` if it compiles to more than `size_limit` bytes.
-pub fn check_pattern(pattern: &str, size_limit: usize) -> Result<(), Option<String>> {
-    compile(&[pattern], size_limit).map(drop).map_err(|fault| match fault {
-        PatternFault::TooLarge => None,
-        PatternFault::Invalid(cause) => Some(cause),
-    })
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Match {
-    /// 0 if nothing matches.
-    pub(super) length: usize,
-    pub(super) pattern: usize,
-    /// How many bytes were read to find it.
-    pub(super) read: usize,
-}
-
-pub(super) fn first_pattern(dfa: &DFA, cache: &Cache, state: LazyStateID) -> usize {
-    (0..dfa.match_len(cache, state))
-        .map(|index| dfa.match_pattern(cache, state, index).as_usize())
-        .min()
-        .unwrap_or(0)
-}
-
-pub(super) fn start_state(dfa: &DFA, cache: &mut Cache, before: Option<u8>) -> Option<LazyStateID> {
-    dfa.start_state(cache, &start::Config::new().anchored(Anchored::Yes).look_behind(before)).ok()
-}
 
 impl Lexer {
     /// `None` if the patterns are too large. Readers have checked that each is valid.

@@ -4,12 +4,8 @@ mod ascii;
 mod lexer;
 mod words;
 
-use std::borrow::Cow;
 use std::ops::Range;
 
-use unicode_normalization::{UnicodeNormalization, is_nfc};
-
-pub use lexer::check_pattern;
 pub(crate) use lexer::{Lexer, LexerCache};
 pub(crate) use words::Vocabulary;
 
@@ -45,11 +41,6 @@ impl Token {
     pub(crate) fn heap_bytes(&self) -> usize {
         size_of::<Self>() + self.text.len()
     }
-}
-
-/// Text with its accents composed (NFC), which is how grammars store it.
-pub fn composed(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() || is_nfc(text) { text.into() } else { Cow::Owned(text.nfc().collect()) }
 }
 
 impl<T: AsRef<str>> From<T> for Token {
@@ -118,6 +109,15 @@ fn span_of(tokens: Range<usize>, len: usize, span: impl Fn(usize) -> Range<usize
 ids! {
     /// Tokens of one sentence that the grammar cannot tell apart.
     TypeId;
+    /// A place between tokens, which is also the index of the token after it.
+    Position;
+}
+
+impl Position {
+    #[inline]
+    pub(crate) fn next(self) -> Self {
+        Self(self.0 + 1)
+    }
 }
 
 /// What the grammar knows a token as. A token that it does not know has nothing here.
@@ -228,5 +228,30 @@ impl<'a> SentenceBuilder<'a> {
         }
         self.sentence.input.text = text;
         self.sentence
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::model::{Declaration, Pattern, TokenDefinition};
+    use crate::testing::parser;
+
+    fn tokens(more: Vec<Declaration>, text: &str) -> String {
+        let error = parser(&["t: S { if , }"], more).parse(text).unwrap_err();
+        error.tokens().collect::<Vec<_>>().join("|")
+    }
+
+    #[test]
+    fn without_a_lexer_punctuation_is_split_from_words() {
+        assert_eq!(tokens(Vec::new(), " if, if"), "if|,|if");
+    }
+
+    #[test]
+    fn the_lexer_takes_the_longest_match_and_stops_at_unknown_text() {
+        let lexer = vec![
+            TokenDefinition::new("NAME", Pattern::new("[a-z]+")).into(),
+            Declaration::Skip(Pattern::new(" ")),
+        ];
+        assert_eq!(tokens(lexer, "iffy,if 42 if"), "iffy|,|if|42");
     }
 }

@@ -3,10 +3,10 @@
 use unicode_normalization::char::is_combining_mark;
 
 use super::{Sentence, SentenceBuilder, TokenType};
-use crate::grammar::declaration::UNKNOWN_WORD;
+use crate::grammar::model::UNKNOWN_WORD;
 use crate::grammar::{Name, Store, Word, is_ordinary_word};
 use crate::limits::{Meter, Stop};
-use crate::table::{Layout, Rules};
+use crate::table::{Catalog, Numbering};
 
 /// A known part spans at most this many places to split at, which keeps splitting linear.
 const LONGEST_PART: usize = 32;
@@ -14,8 +14,8 @@ const LONGEST_PART: usize = 32;
 /// The literals and words of a grammar.
 pub(crate) struct Vocabulary<'a> {
     pub(crate) store: &'a Store,
-    pub(crate) layout: &'a Layout,
-    pub(crate) rules: &'a Rules,
+    pub(crate) numbering: &'a Numbering,
+    pub(crate) catalog: &'a Catalog,
     pub(crate) guess_unknown: bool,
 }
 
@@ -23,7 +23,7 @@ impl Vocabulary<'_> {
     #[inline]
     pub(crate) fn knows(&self, word: Word) -> bool {
         self.store.lexicon.knows(word)
-            || self.layout.literal(word).is_some_and(|s| self.rules.in_use.contains(s.0))
+            || self.numbering.literal(word).is_some_and(|s| self.catalog.in_use.contains(s.0))
     }
 
     pub(crate) fn all(&self) -> impl Iterator<Item = (Word, &str)> {
@@ -40,7 +40,7 @@ impl Vocabulary<'_> {
     #[inline]
     fn find(&self, text: &str) -> Option<Word> {
         self.find_as_typed(text).or_else(|| {
-            let composed = super::composed(Some(text).filter(|text| !text.is_ascii())?);
+            let composed = crate::text::composed(Some(text).filter(|text| !text.is_ascii())?);
             self.find_as_typed(&composed).or_else(|| self.find_as_typed(&composed.replace('’', "'")))
         })
     }

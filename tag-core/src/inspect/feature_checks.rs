@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Warning, WarningKind};
-use crate::engine::{Engine, Unification};
+use crate::engine::Engine;
 use crate::explain::describe_mismatch;
-use crate::features::{Heap, Lexical, Templates};
+use crate::features::{Heap, Lexical, Templates, Unification};
 use crate::grammar::{Name, Record, Store, StoredEntry, Subject, Word};
 use crate::store::Bits;
 
@@ -64,7 +64,7 @@ fn lone_features(store: &Store) -> Vec<Warning> {
     }
     let warn = |(feature, subject): (Name, Option<Subject>)| {
         let (subject, name) = (subject?, store.name(feature));
-        let nearest = crate::spelling::nearest(name, features.keys().map(|&other| store.name(other)));
+        let nearest = crate::text::nearest(name, features.keys().map(|&other| store.name(other)));
         let hint = nearest.first().map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
         let message = format!("feature `{name}` occurs only once, in {subject}{hint}");
         Some(Warning { kind: WarningKind::LoneFeature, subject, culprit: Some(name.to_owned()), message })

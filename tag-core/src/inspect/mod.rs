@@ -7,11 +7,11 @@ mod tree_checks;
 
 use std::fmt;
 
-pub use conflicts::{TableConflict, conflicts};
-pub use trace::{TraceStep, trace};
+pub use conflicts::Conflict;
+pub use trace::Move;
 
-use crate::Parser;
 use crate::grammar::Subject;
+use crate::parser::Parser;
 
 /// What a [`Warning`] is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -37,9 +37,9 @@ pub enum WarningKind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Warning {
     kind: WarningKind,
-    pub(crate) subject: Subject,
+    subject: Subject,
     /// The name in the subject that it is about.
-    pub(crate) culprit: Option<String>,
+    culprit: Option<String>,
     message: String,
 }
 
@@ -47,6 +47,16 @@ impl Warning {
     /// What it is about.
     pub fn kind(&self) -> WarningKind {
         self.kind
+    }
+
+    /// The declaration that it is about.
+    pub fn subject(&self) -> &Subject {
+        &self.subject
+    }
+
+    /// The name in that declaration that it is about, if it is one name.
+    pub fn culprit(&self) -> Option<&str> {
+        self.culprit.as_deref()
     }
 }
 

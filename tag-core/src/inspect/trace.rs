@@ -1,118 +1,121 @@
 //! The moves that the automaton makes for one derivation, in the paper's terms.
 
-use crate::Parser;
-use crate::forest::{Derivation, DerivationNode};
-use crate::store::NONE;
-use crate::table::{Kind, Rules, StateId, Symbol};
+use rustc_hash::FxHashMap;
 
-/// One move.
+use crate::forest::{Derivation, Spot, Visit, walk};
+use crate::grammar::Name;
+use crate::grammar::model::NodeKind;
+use crate::limits::{Meter, Stopped};
+use crate::parser::Parser;
+use crate::table::{StateId, Symbol};
+
+/// One move of the automaton, from [`Parser::trace`]. Its texts are for people, and may change.
 #[derive(Clone, Debug)]
-pub struct TraceStep {
+pub struct Move {
+    action: &'static str,
+    subject: String,
+    target: Option<StateId>,
+}
+
+impl Move {
     /// `shift`, `reduce`, `substitute`, `resume right`, `reduce root` or `accept`.
-    pub action: &'static str,
+    pub fn action(&self) -> &str {
+        self.action
+    }
+
     /// The token, subtree or tree that it is about.
-    pub subject: String,
+    pub fn subject(&self) -> &str {
+        &self.subject
+    }
+
     /// The state that it leads to; none if another move has to follow first.
-    pub target: Option<StateId>,
-}
-
-/// A symbol in one use of a tree, where its slots start, and the site that waits for that tree's foot.
-#[derive(Clone, Copy)]
-struct Cursor<'a> {
-    symbol: Symbol,
-    tree_use: DerivationNode<'a>,
-    slot: usize,
-    waiting_site: u32,
-}
-
-enum Task<'a> {
-    Above(Cursor<'a>),
-    Below(Cursor<'a>),
-    /// A move on `symbol` from the state `from`.
-    Move {
-        action: &'static str,
-        subject: String,
-        from: StateId,
-        symbol: Symbol,
-    },
-}
-
-/// It recurses only as deep as an elementary tree.
-fn slot_count(rules: &Rules, symbol: Symbol) -> usize {
-    let info = rules.symbol(symbol);
-    match info.kind {
-        Kind::Subtree => {
-            usize::from(info.allows_adjunction())
-                + rules.children(symbol).map(|c| slot_count(rules, c)).sum::<usize>()
-        }
-        kind => usize::from(kind != Kind::Foot),
+    pub fn target(&self) -> Option<StateId> {
+        self.target
     }
 }
 
-/// The moves for a derivation that `parser` has just found. Those that led nowhere are left out.
-pub fn trace(parser: &Parser, derivation: &Derivation) -> Vec<TraceStep> {
-    let (engine, states) = (&*parser.engine, parser.engine.states.load());
-    let (rules, mut state) = (engine.rules(), engine.start_state(&states));
-    let describe = |symbol| rules.describe_symbol(&engine.store, symbol);
-    let root_of = |tree_use, waiting_site| {
-        Task::Above(Cursor {
-            symbol: rules.root(DerivationNode::tree(tree_use).name),
-            tree_use,
-            slot: 0,
-            waiting_site,
-        })
-    };
-    let (mut steps, mut sites, root) = (Vec::new(), Vec::new(), derivation.root());
-    let symbol = rules.children(rules.goal).next().unwrap_or_default();
-    let mut tasks = vec![
-        Task::Move { action: "accept", subject: root.name().to_owned(), from: state, symbol },
-        root_of(root, NONE),
-    ];
-    while let Some(task) = tasks.pop() {
-        let cursor = match task {
-            Task::Move { action, subject, from, symbol } => {
-                let target = states.closed(from, rules).goto(symbol);
-                state = target.unwrap_or(state);
-                steps.push(TraceStep { action, subject, target });
-                continue;
-            }
-            Task::Below(cursor) => {
-                let (first, mut slot) = (tasks.len(), cursor.slot);
-                for symbol in rules.children(cursor.symbol) {
-                    tasks.push(Task::Above(Cursor { symbol, slot, ..cursor }));
-                    slot += slot_count(rules, symbol);
-                }
-                tasks[first..].reverse();
-                continue;
-            }
-            Task::Above(cursor) => cursor,
+/// A move on `symbol` from the state `from`, to be made once all inside it has been read.
+struct Due {
+    action: &'static str,
+    subject: String,
+    from: StateId,
+    symbol: Symbol,
+}
+
+impl Parser {
+    /// The moves that lead to a derivation; those that led nowhere are left out. There are none if the derivation
+    /// is from another grammar, or from this one before an edit.
+    ///
+    /// # Errors
+    /// If the meter stops it.
+    pub fn trace<'a>(&self, derivation: &'a Derivation, meter: &mut Meter) -> Result<Vec<Move>, Stopped> {
+        let (engine, states, mut moves) = (&*self.engine, self.engine.states.load(), Vec::new());
+        let (store, catalog, mut state) = (&*engine.store, engine.catalog(), engine.start_state(&states));
+        if !std::ptr::eq(store, derivation.root().store()) {
+            return Ok(moves);
+        }
+        let mut by_tree: FxHashMap<Name, Vec<Symbol>> = FxHashMap::default();
+        let mut symbol_of = |Spot { tree_use, node }| {
+            let tree = tree_use.tree();
+            by_tree.entry(tree.name).or_insert_with(|| engine.numbering.symbols_of(store, tree))
+                [node as usize]
         };
-        let (symbol, tree_use, info) = (cursor.symbol, cursor.tree_use, rules.symbol(cursor.symbol));
-        let last_slot = (cursor.slot + slot_count(rules, symbol)).saturating_sub(1);
-        let has_slot = info.kind == Kind::Substitution || info.allows_adjunction();
-        let (action, subject, next) =
-            match (info.kind, has_slot.then(|| tree_use.child_in(last_slot)).flatten()) {
-                (Kind::Subtree, Some(adjoined)) => {
-                    sites.push(cursor);
-                    let subject = format!("{} at {}", adjoined.name(), describe(symbol));
-                    ("reduce root", subject, Some(root_of(adjoined, sites.len() as u32 - 1)))
+        let describe = |symbol| catalog.describe_symbol(store, symbol);
+        let symbol = catalog.children(catalog.goal).next().unwrap_or_default();
+        let mut entered = vec![Some(Due {
+            action: "accept",
+            subject: derivation.root().name().to_owned(),
+            from: state,
+            symbol,
+        })];
+        let mut is_under_foot = false;
+        let mut step = |visit: Visit<'a>| {
+            let is_site = std::mem::replace(&mut is_under_foot, matches!(visit, Visit::Foot { .. }));
+            let due = |action, subject, symbol| Some(Due { action, subject, from: state, symbol });
+            let next = match visit {
+                // A site under a foot is reduced later, by `reduce root`.
+                Visit::Phrase(spot) => symbol_of(spot)
+                    .present()
+                    .filter(|_| !is_site)
+                    .and_then(|symbol| due("reduce", describe(symbol), symbol)),
+                Visit::Substitution(spot, child) => {
+                    due("substitute", child.name().to_owned(), symbol_of(spot))
                 }
-                (Kind::Subtree, None) => ("reduce", describe(symbol), Some(Task::Below(cursor))),
-                (_, Some(substituted)) => {
-                    ("substitute", substituted.name().to_owned(), Some(root_of(substituted, NONE)))
+                Visit::Adjunction(spot, child) => due(
+                    "reduce root",
+                    format!("{} at {}", child.name(), describe(symbol_of(spot))),
+                    symbol_of(spot),
+                ),
+                Visit::Foot { foot, site } => {
+                    let subject =
+                        format!("{} under {}", describe(symbol_of(site)), describe(symbol_of(foot)));
+                    due("resume right", subject, symbol_of(foot))
                 }
-                (Kind::Foot, _) => {
-                    let site = sites[cursor.waiting_site as usize];
-                    (
-                        "resume right",
-                        format!("{} under {}", describe(site.symbol), describe(symbol)),
-                        Some(Task::Below(site)),
+                Visit::Terminal(spot, token) => {
+                    let (own, is_anchor) =
+                        (symbol_of(spot), spot.tree_use.tree().node(spot.node).kind == NodeKind::Anchor);
+                    let terminal =
+                        if is_anchor { catalog.children(own).next().unwrap_or_default() } else { own };
+                    due(
+                        "shift",
+                        format!("{:?}", token.map_or("", |token| spot.tree_use.token(token))),
+                        terminal,
                     )
                 }
-                _ => ("shift", format!("{:?}", tree_use.token_in(last_slot).unwrap_or_default()), None),
+                Visit::Leave => entered.pop().flatten(),
             };
-        tasks.push(Task::Move { action, subject, from: state, symbol });
-        tasks.extend(next);
+            if !matches!(visit, Visit::Terminal(..) | Visit::Leave) {
+                entered.push(next);
+            } else if let Some(Due { action, subject, from, symbol }) = next {
+                let target = states.closed(from, catalog).goto(symbol);
+                meter.charge(1, size_of::<Due>() + size_of::<Move>() + subject.len())?;
+                state = target.unwrap_or(state);
+                moves.push(Move { action, subject, target });
+            }
+            Ok(())
+        };
+        walk(derivation, &mut step)?;
+        step(Visit::Leave)?;
+        Ok(moves)
     }
-    steps
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Warning, WarningKind};
 use crate::engine::Engine;
-use crate::grammar::declaration::NodeKind;
+use crate::grammar::model::NodeKind;
 use crate::grammar::{Name, Node, Store, Subject, Tree};
 use crate::store::Bits;
 
@@ -70,24 +70,25 @@ impl Trees<'_> {
 }
 
 pub(super) fn check(engine: &Engine) -> Vec<Warning> {
-    let (store, rules) = (&*engine.store, engine.rules());
+    let (store, catalog) = (&*engine.store, engine.catalog());
     let mut trees = Trees { store, by_root: FxHashMap::default() };
     for tree in store.trees() {
         trees.by_root.entry((tree.root().label(), tree.foot().is_some())).or_default().push(tree.name);
     }
-    let wordless = engine.layout.wordless_classes();
+    let wordless = engine.numbering.wordless_classes();
     let has_words =
-        |tree: Tree| engine.layout.classes(tree.name).iter().all(|&class| !wordless.contains(class));
+        |tree: Tree| engine.numbering.classes(tree.name).iter().all(|&class| !wordless.contains(class));
     let completable = trees.completable(has_words);
-    let start = Name(rules.children(rules.goal).next().map_or(0, |sentence| rules.symbol(sentence).text));
+    let start =
+        Name(catalog.children(catalog.goal).next().map_or(0, |sentence| catalog.symbol(sentence).text));
     let reachable = trees.closure(trees.by_root.get(&(start, false)).cloned().unwrap_or_default(), |tree| {
         store.known_tree(tree).nodes().flat_map(|(_, node)| trees.guests(node)).collect()
     });
 
     let is_silent = |tree: Tree| {
-        let may_be_empty = |&class: &u32| rules.nullable_classes.iter().any(|nullable| nullable.0 == class);
-        rules.fixed_terminals(tree.name).is_empty()
-            && engine.layout.classes(tree.name).iter().all(may_be_empty)
+        let may_be_empty = |&class: &u32| catalog.nullable_classes.iter().any(|nullable| nullable.0 == class);
+        catalog.fixed_terminals(tree.name).is_empty()
+            && engine.numbering.classes(tree.name).iter().all(may_be_empty)
     };
     let empty = trees.completable(is_silent);
     // From a tree to the trees that it can hold while all the rest of it stays empty.

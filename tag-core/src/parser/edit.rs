@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::Parser;
 use super::modules::{self, Definition, Modules};
-use crate::engine::{Derived, Engine};
-use crate::grammar::{Fault, Grammar, Store};
+use crate::engine::{Computed, Engine};
+use crate::grammar::{Grammar, GrammarError, Store};
 use crate::limits::Limit;
-use crate::table::{Rules, StateId};
+use crate::table::{Catalog, StateId};
 
 #[derive(Clone, Debug)]
 enum Change {
@@ -111,12 +111,12 @@ impl Change {
                 Arc::make_mut(modules).release(definition);
             }
             Self::RemoveWord(word) => {
-                found(store.remove_word(&crate::input::composed(word)), format!("word {word:?}"))?
+                found(store.remove_word(&crate::text::composed(word)), format!("word {word:?}"))?
             }
             Self::RemoveSkip(pattern) => {
                 found(store.remove_skip(pattern), format!("`skip` with the pattern {pattern:?}"))?
             }
-            Self::SetStart(label) => store.set_start_label(&crate::input::composed(label)),
+            Self::SetStart(label) => store.set_start_label(&crate::text::composed(label)),
             Self::Load(name, module) => Arc::make_mut(modules).load(store, name, module)?,
             Self::Unload(name) => Arc::make_mut(modules).unload(store, name)?,
         }
@@ -150,27 +150,6 @@ impl fmt::Display for EditReport {
     }
 }
 
-/// Why a grammar or an edit was refused: one line for each fault. A parser that refuses an edit is unchanged.
-#[derive(Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{}", .lines.join("\n"))]
-pub struct GrammarError {
-    lines: Vec<String>,
-}
-
-impl GrammarError {
-    pub(super) fn check(faults: Vec<Fault>) -> Result<(), Self> {
-        let lines: Vec<String> =
-            faults.into_iter().map(|fault| format!("{}; {}", fault.message, fault.hint)).collect();
-        if lines.is_empty() { Ok(()) } else { Err(Self { lines }) }
-    }
-}
-
-impl fmt::Debug for GrammarError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
-}
-
 impl Parser {
     /// Makes a batch of changes, and returns to kernel form only the states that they affect.
     ///
@@ -180,26 +159,26 @@ impl Parser {
         let old = &self.engine;
         let (mut store, mut modules) = (Store::clone(&old.store), self.modules.clone());
         for change in &edit.changes {
-            change.make(&mut store, &mut modules).map_err(|line| GrammarError { lines: vec![line] })?;
+            change.make(&mut store, &mut modules).map_err(GrammarError::of_change)?;
         }
-        let (mut layout, mut derived, mut states) =
-            (old.layout.clone(), old.derived.clone(), old.states.load_full());
+        let (mut numbering, mut computed, mut states) =
+            (old.numbering.clone(), old.computed.clone(), old.states.load_full());
         let mut reopened = Vec::new();
         if !store.has_same_structure(&old.store) {
             GrammarError::check(store.faults(Some(&old.store)))?;
-            layout.update(&mut store, Some(&old.store));
-            let rules = Rules::new(&layout, &store);
+            numbering.update(&mut store, Some(&old.store));
+            let catalog = Catalog::new(&numbering, &store);
             let after;
-            (after, reopened) = states.after_edit(&rules.changed_lists(old.rules()));
-            (states, derived) = (Arc::new(after), Derived::with(rules));
+            (after, reopened) = states.after_edit(&catalog.changed_lists(old.catalog()));
+            (states, computed) = (Arc::new(after), Computed::with(catalog));
         }
         let kept = states.all().filter(|&state| states.if_closed(state).is_some()).collect();
-        self.engine = Arc::new(Engine::new(Arc::new(store), layout, derived, states, old.settings));
+        self.engine = Arc::new(Engine::new(Arc::new(store), numbering, computed, states, old.settings));
         self.modules = modules;
 
         // Waiting for garbage in proportion to the grammar spreads a collection's cost over many edits.
         let (interned, budget) =
-            (self.engine.store.interned() + self.engine.layout.interned(), self.engine.settings.budget);
+            (self.engine.store.interned() + self.engine.numbering.interned(), self.engine.settings.budget);
         let garbage = interned.saturating_sub(self.interned_at_collection);
         if garbage > (self.interned_at_collection / 16).max(512)
             || self.engine.states.load().heap_bytes() > budget
@@ -267,15 +246,15 @@ impl Parser {
 
     fn collect(&mut self, disconnected_too: bool) {
         let old = &self.engine;
-        let mut states = old.states.load().without_dead(old.rules());
+        let mut states = old.states.load().without_dead(old.catalog());
         if disconnected_too {
             states = states.without_disconnected(old.start_state(&states));
         }
-        let (mut store, mut layout) = (Store::clone(&old.store), old.layout.clone());
-        layout.collect(old.rules());
-        store.collect(layout.names());
-        self.interned_at_collection = store.interned() + layout.interned();
+        let (mut store, mut numbering) = (Store::clone(&old.store), old.numbering.clone());
+        numbering.collect(old.catalog());
+        store.collect(numbering.names());
+        self.interned_at_collection = store.interned() + numbering.interned();
         self.engine =
-            Arc::new(Engine::new(Arc::new(store), layout, Arc::default(), Arc::new(states), old.settings));
+            Arc::new(Engine::new(Arc::new(store), numbering, Arc::default(), Arc::new(states), old.settings));
     }
 }

@@ -7,17 +7,18 @@ mod stats;
 use std::fmt;
 use std::sync::Arc;
 
-pub use edit::{Edit, EditReport, GrammarError};
+pub use edit::{Edit, EditReport};
 use modules::Modules;
 pub use stats::{State, Stats};
 
-use crate::engine::{Analysed, Engine, Settings, Source, Unification};
-use crate::explain::{Cause, ParseError};
+use crate::engine::{Engine, Goal, Settings, Source};
+use crate::explain::ParseError;
+use crate::features::Unification;
 use crate::forest::Forest;
-use crate::grammar::{Grammar, Store};
-use crate::input::{Sentence, Token};
+use crate::grammar::{Grammar, GrammarError, Store};
+use crate::input::Token;
 use crate::limits::{Control, Limit, LimitError, Limits, Meter};
-use crate::table::{Layout, States};
+use crate::table::{Numbering, States};
 
 /// A lazy, incremental LR parser for one Tree Adjoining Grammar.
 ///
@@ -38,21 +39,19 @@ impl Parser {
     /// # Errors
     /// If a name is unknown, a word does not fit its tree, or no initial tree has the start label.
     pub fn new(grammar: Grammar) -> Result<Self, GrammarError> {
-        let mut faults = grammar.0.faults(None);
-        faults.extend(grammar.0.start_fault());
-        GrammarError::check(faults)?;
-        let (mut store, mut layout) = (Arc::unwrap_or_clone(grammar.0), Layout::default());
-        layout.update(&mut store, None);
-        let parser = Self::assemble(store, layout, States::default());
+        GrammarError::check(grammar.faults())?;
+        let (mut store, mut numbering) = (Arc::unwrap_or_clone(grammar.0), Numbering::default());
+        numbering.update(&mut store, None);
+        let parser = Self::assemble(store, numbering, States::default());
         // Loading takes far longer than this, which the first parse would notice.
         parser.engine.analysis();
         Ok(parser)
     }
 
-    pub(crate) fn assemble(store: Store, layout: Layout, states: States) -> Self {
-        let interned_at_collection = store.interned() + layout.interned();
+    pub(crate) fn assemble(store: Store, numbering: Numbering, states: States) -> Self {
+        let interned_at_collection = store.interned() + numbering.interned();
         let engine =
-            Engine::new(Arc::new(store), layout, Arc::default(), Arc::new(states), Settings::default());
+            Engine::new(Arc::new(store), numbering, Arc::default(), Arc::new(states), Settings::default());
         Self {
             engine: Arc::new(engine),
             limits: Limits::default(),
@@ -107,36 +106,23 @@ impl Parser {
     /// # Errors
     /// As for [`parse`](Self::parse).
     pub fn recognize(&self, text: &str) -> Result<(), ParseError> {
-        self.run(Source::Text(text), None, false).map(drop)
+        self.run(Source::Text(text), None, Goal::Recognition).map(drop)
     }
 
     fn forest(&self, source: Source, control: Option<&Control>) -> Result<Forest, ParseError> {
-        self.run(source, control, true).map(|(sentence, analysed)| self.engine.forest(sentence, analysed))
+        self.run(source, control, Goal::Forest)
     }
 
-    fn run(
-        &self,
-        source: Source,
-        control: Option<&Control>,
-        builds_forest: bool,
-    ) -> Result<(Sentence, Analysed), ParseError> {
-        let engine = &self.engine;
-        let fail =
-            |sentence, cause| ParseError::new(engine.clone(), self.limits, control.cloned(), sentence, cause);
-        engine.with_scratch(&mut Meter::new(self.limits, control), |scratch, meter| {
-            let sentence = engine.tokenise(source, scratch, meter);
-            let sentence = sentence.map_err(|stop| fail(Sentence::default(), Cause::Stopped(stop)))?;
-            let unknown = sentence.unknown_tokens().next();
-            let cause = match unknown {
-                Some(position) => Cause::Unknown(position),
-                None => match engine.analyse(&sentence, scratch, meter, builds_forest) {
-                    Ok(Ok(analysed)) => return Ok((sentence, analysed)),
-                    Ok(Err(position)) => Cause::Rejected(position as usize),
-                    Err(stop) => Cause::Stopped(stop),
-                },
-            };
-            Err(fail(sentence, cause))
-        })
+    fn run(&self, source: Source, control: Option<&Control>, goal: Goal) -> Result<Forest, ParseError> {
+        let (engine, mut meter) = (&self.engine, Meter::new(self.limits, control));
+        let parsed =
+            engine.with_scratch(&mut meter, |scratch, meter| engine.parse(source, goal, scratch, meter));
+        parsed.map_err(|failure| ParseError::new(engine.clone(), self.limits, control.cloned(), *failure))
+    }
+
+    /// A meter with this parser's limits, for work of the program's own.
+    pub fn meter(&self) -> Meter {
+        Meter::new(self.limits, None)
     }
 
     /// Closes every reachable state now, as a conventional generator does. Parsing needs no such call.
@@ -151,7 +137,7 @@ impl Parser {
         };
         states.reachable(
             self.engine.start_state(&states),
-            Some((self.engine.rules(), &|states| exceeded(states).is_none())),
+            Some((self.engine.catalog(), &|states| exceeded(states).is_none())),
         );
         exceeded(&states).map_or(Ok(()), |limit| {
             self.engine.keep_within_budget(most);

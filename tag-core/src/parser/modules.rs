@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use crate::grammar::declaration::Declaration;
+use crate::grammar::model::Declaration;
 use crate::grammar::{Grammar, Store};
-use crate::input::composed;
+use crate::text::composed;
 
 /// A declaration that has a name of its own.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,8 +19,8 @@ impl Definition {
     fn of(declaration: &Declaration) -> Option<Self> {
         match declaration {
             Declaration::Tree(tree) => Some(Self::Tree(tree.name.clone())),
-            Declaration::Family { name, .. } => Some(Self::Family(name.clone())),
-            Declaration::Token { name, .. } => Some(Self::Token(name.clone())),
+            Declaration::Family(family) => Some(Self::Family(family.name.clone())),
+            Declaration::Token(token) => Some(Self::Token(token.name.clone())),
             _ => None,
         }
     }
@@ -48,7 +48,7 @@ impl Definition {
             Self::Token(_) if !store.remove_token(&name) => store.tokens().map(|token| token.0).collect(),
             _ => return Ok(()),
         };
-        let nearest = crate::spelling::nearest(&name, others.into_iter().map(|other| store.name(other)));
+        let nearest = crate::text::nearest(&name, others.into_iter().map(|other| store.name(other)));
         let hint = nearest.first().map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
         Err(format!("there is no {self} to remove{hint}"))
     }
@@ -117,7 +117,7 @@ impl Modules {
             ));
         }
         let old = self.loaded.get(name).cloned().unwrap_or_default();
-        let applies = |d: &Declaration| !matches!(d, Declaration::Start { .. } | Declaration::LowercaseFirst);
+        let applies = |d: &Declaration| !matches!(d, Declaration::Start(_) | Declaration::LowercaseFirst);
         replace(store, &old.0, &module.0, applies, is_owned);
         self.owners.retain(|_, owner| owner != name);
         self.owners.extend(definitions.into_iter().map(|definition| (definition, name.to_owned())));

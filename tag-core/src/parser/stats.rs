@@ -79,8 +79,8 @@ impl State {
 
     /// Whether a whole sentence leads to it.
     pub fn is_accepting(&self) -> bool {
-        let rules = self.engine.rules();
-        self.states.kernel(self.id).contains(&rules.symbol(rules.goal).last.0)
+        let catalog = self.engine.catalog();
+        self.states.kernel(self.id).contains(&catalog.symbol(catalog.goal).last.0)
     }
 
     /// The items of its kernel as dotted trees, such as `S @NA { "a" • S { S* "c" } }`. The text is for
@@ -91,12 +91,12 @@ impl State {
 
     /// The items that closing has added to the kernel; none in kernel form.
     pub fn predictions(&self) -> Vec<String> {
-        let items = self.closed.then(|| self.engine.rules().predicted_items(self.states.kernel(self.id)));
+        let items = self.closed.then(|| self.engine.catalog().predicted_items(self.states.kernel(self.id)));
         self.describe(items.into_iter().flatten())
     }
 
     fn describe(&self, items: impl Iterator<Item = Item>) -> Vec<String> {
-        items.map(|item| self.engine.rules().describe_item(&self.engine.store, item)).collect()
+        items.map(|item| self.engine.catalog().describe_item(&self.engine.store, item)).collect()
     }
 
     /// Each transition's symbol, as text for people, and its target; none in kernel form.
@@ -104,7 +104,9 @@ impl State {
         let transitions =
             self.states.if_closed(self.id).filter(|_| self.closed).into_iter().flat_map(|c| c.transitions());
         transitions
-            .map(|(symbol, target)| (self.engine.rules().describe_symbol(&self.engine.store, symbol), target))
+            .map(|(symbol, target)| {
+                (self.engine.catalog().describe_symbol(&self.engine.store, symbol), target)
+            })
             .collect()
     }
 }
@@ -131,9 +133,9 @@ impl Parser {
             transitions: closed().map(|closed| closed.transitions().count()).sum(),
             closures: states.closures(),
             reuses: states.reuses(),
-            bytes: states.heap_bytes() + engine.store.heap_bytes() + engine.layout.heap_bytes(),
-            subtrees: engine.rules().symbols_in_use(Kind::Subtree).count() - 1,
-            classes: engine.rules().symbols_in_use(Kind::Anchor).count(),
+            bytes: states.heap_bytes() + engine.store.heap_bytes() + engine.numbering.heap_bytes(),
+            subtrees: engine.catalog().symbols_in_use(Kind::Subtree).count() - 1,
+            classes: engine.catalog().symbols_in_use(Kind::Anchor).count(),
         }
     }
 

@@ -7,6 +7,8 @@ mod bits;
 mod groups;
 mod image;
 mod interner;
+mod lists;
+mod memo;
 mod rows;
 
 pub(crate) use bits::{Bits, has_bit, ones, set_bit, words_for};
@@ -14,6 +16,8 @@ pub(crate) use groups::Groups;
 pub use image::{FORMAT_VERSION, Image, ImageWriter, check_format_version};
 pub(crate) use image::{ImageReader, Persist, persist_fields};
 pub(crate) use interner::Interner;
+pub(crate) use lists::{List, Lists, Run};
+pub(crate) use memo::Memo;
 pub(crate) use rows::Rows;
 
 /// The absent value of any index.

@@ -5,10 +5,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::layout::{NULLABLE_CLASSES, WORDLESS_CLASSES};
-use super::{Kind, Layout};
+use super::Kind;
 use crate::grammar::{Name, Store};
-use crate::store::{Bits, Groups, NONE, grown};
+use crate::store::{Bits, Groups, Interner, NONE, Rows, grown};
 
 struct Anchor {
     tree: Name,
@@ -68,14 +67,22 @@ fn signatures(store: &Store) -> Vec<Anchor> {
     anchors
 }
 
-/// The terminals of each tree's anchors.
-pub(super) fn assign(layout: &mut Layout, store: &Store) -> Groups<u32> {
+pub(super) struct Classes {
+    /// The terminals of each tree's anchors.
+    pub(super) by_tree: Groups<u32>,
+    /// Those that the empty word may fill, and those that no word does.
+    pub(super) nullable: Vec<u32>,
+    pub(super) wordless: Vec<u32>,
+}
+
+/// `old_roots` has, by tree, its root and then the classes that its anchors had so far.
+pub(super) fn assign(store: &Store, old_roots: &Rows, symbols: &mut Interner) -> Classes {
     let mut anchors = signatures(store);
-    let old_class = |layout: &Layout, a: &Anchor| layout.classes(a.tree).get(a.position as usize).copied();
+    let old_class = |anchor: &Anchor| old_roots.get(anchor.tree.0).get(1 + anchor.position as usize).copied();
     let mut sizes: FxHashMap<(u32, u32), u32> = FxHashMap::default();
     // By old class: the size and signature of its largest part.
     let mut heirs: FxHashMap<u32, (u32, u32)> = FxHashMap::default();
-    for (class, anchor) in anchors.iter().filter_map(|anchor| Some((old_class(layout, anchor)?, anchor))) {
+    for (class, anchor) in anchors.iter().filter_map(|anchor| Some((old_class(anchor)?, anchor))) {
         let size = sizes.entry((class, anchor.signature)).or_default();
         *size += 1;
         let heir = heirs.entry(class).or_default();
@@ -85,7 +92,7 @@ pub(super) fn assign(layout: &mut Layout, store: &Store) -> Groups<u32> {
     }
     let (mut by_signature, mut taken) = (FxHashMap::default(), Bits::default());
     for anchor in &mut anchors {
-        if let Some(class) = old_class(layout, anchor).filter(|class| heirs[class].1 == anchor.signature) {
+        if let Some(class) = old_class(anchor).filter(|class| heirs[class].1 == anchor.signature) {
             anchor.class = class;
             by_signature.entry(anchor.signature).or_insert(class);
             taken.insert(class);
@@ -95,7 +102,7 @@ pub(super) fn assign(layout: &mut Layout, store: &Store) -> Groups<u32> {
         // Named after its first tree, so that a tree that is removed and added again gets its old terminal.
         anchor.class = *by_signature.entry(anchor.signature).or_insert_with(|| {
             let rows = (0..).map(|serial| [Kind::Anchor as u32, anchor.tree.0, anchor.position, serial]);
-            rows.map(|row| layout.symbols.intern(&row)).find(|&class| taken.insert(class)).unwrap_or(NONE)
+            rows.map(|row| symbols.intern(&row)).find(|&class| taken.insert(class)).unwrap_or(NONE)
         });
     }
     let classes_where = |wanted: fn(&Anchor) -> bool| {
@@ -103,7 +110,9 @@ pub(super) fn assign(layout: &mut Layout, store: &Store) -> Groups<u32> {
             anchors.iter().filter(|anchor| wanted(anchor)).map(|anchor| anchor.class).collect();
         classes.iter().collect::<Vec<u32>>()
     };
-    layout.notes.set(NULLABLE_CLASSES, &classes_where(|anchor| anchor.nullable));
-    layout.notes.set(WORDLESS_CLASSES, &classes_where(|anchor| !anchor.has_words));
-    Groups::new(&anchors.iter().map(|anchor| (anchor.tree.0, anchor.class)).collect::<Vec<_>>())
+    Classes {
+        by_tree: Groups::new(&anchors.iter().map(|anchor| (anchor.tree.0, anchor.class)).collect::<Vec<_>>()),
+        nullable: classes_where(|anchor| anchor.nullable),
+        wordless: classes_where(|anchor| !anchor.has_words),
+    }
 }

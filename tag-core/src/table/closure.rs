@@ -1,6 +1,6 @@
 //! Closing a state. Eager and lazy construction both come here.
 
-use super::{Item, Kind, Rules, StateId, Symbol};
+use super::{Catalog, Item, Kind, StateId, Symbol};
 use crate::store::{has_bit, ones, set_bit, words_for};
 
 /// A state in closed form: the length of `wanted`, then `wanted`, then for each of its words how many bits come
@@ -37,13 +37,13 @@ impl<'a> Closed<'a> {
 /// Closes a kernel. `state_for` gives what finds or makes the state of each successor's kernel; it is called
 /// late, because that takes a lock.
 pub(super) fn close<F: FnMut(&[u32]) -> StateId>(
-    rules: &Rules,
+    catalog: &Catalog,
     kernel: &[u32],
     state_for: impl FnOnce() -> F,
 ) -> Vec<u32> {
-    let (mut wanted, items) = predict(rules, kernel);
+    let (mut wanted, items) = predict(catalog, kernel);
     wanted.truncate(wanted.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1));
-    let movable = ones(&items).map(|item| rules.item(Item(item))).filter(|info| info.after != Symbol::NONE);
+    let movable = ones(&items).map(|item| catalog.item(Item(item))).filter(|info| info.after != Symbol::NONE);
     let mut moves: Vec<u64> =
         movable.map(|info| u64::from(info.after.0) << 32 | u64::from(info.next.0)).collect();
     moves.sort_unstable();
@@ -68,25 +68,25 @@ pub(super) fn close<F: FnMut(&[u32]) -> StateId>(
 /// The symbols that a kernel wants, and all items of its closure, as bit sets.
 ///
 /// The empty kernel wants every initial tree. Explanations use it to find a sentence's pieces.
-pub(super) fn predict(rules: &Rules, kernel: &[u32]) -> (Vec<u32>, Vec<u32>) {
-    let mut wanted = vec![0; words_for(rules.symbols.len())];
-    let mut items = vec![0; words_for(rules.items.len())];
+pub(super) fn predict(catalog: &Catalog, kernel: &[u32]) -> (Vec<u32>, Vec<u32>) {
+    let mut wanted = vec![0; words_for(catalog.symbols.len())];
+    let mut items = vec![0; words_for(catalog.items.len())];
     let mut pending = Vec::new();
     let mut add = |item: Item, pending: &mut Vec<Symbol>| {
         if set_bit(&mut items, item.0) {
-            pending.extend(rules.item(item).after.present());
+            pending.extend(catalog.item(item).after.present());
         }
     };
     kernel.iter().for_each(|&item| add(Item(item), &mut pending));
     if kernel.is_empty() {
-        let symbols = (0..rules.symbols.len() as u32).map(Symbol);
-        pending.extend(symbols.filter(|&symbol| rules.symbol(symbol).kind == Kind::Substitution));
+        let symbols = (0..catalog.symbols.len() as u32).map(Symbol);
+        pending.extend(symbols.filter(|&symbol| catalog.symbol(symbol).kind == Kind::Substitution));
     }
     while let Some(symbol) = pending.pop() {
         if !set_bit(&mut wanted, symbol.0) {
             continue;
         }
-        let info = rules.symbol(symbol);
+        let info = catalog.symbol(symbol);
         match info.kind {
             // Sarkar's Adjunction Prediction, beside the move down into the subtree.
             Kind::Subtree => {
@@ -95,10 +95,10 @@ pub(super) fn predict(rules: &Rules, kernel: &[u32]) -> (Vec<u32>, Vec<u32>) {
                 }
                 pending.extend(info.auxiliaries.present());
             }
-            Kind::Substitution | Kind::Auxiliaries => pending.extend(rules.list(symbol)),
+            Kind::Substitution | Kind::Auxiliaries => pending.extend(catalog.list(symbol)),
             // Sarkar's Left Completion.
             Kind::Foot => {
-                rules.list(symbol).iter().for_each(|&site| add(rules.symbol(site).first, &mut pending))
+                catalog.list(symbol).iter().for_each(|&site| add(catalog.symbol(site).first, &mut pending))
             }
             Kind::Literal | Kind::Token | Kind::Anchor | Kind::Unused => {}
         }

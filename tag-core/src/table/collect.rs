@@ -1,15 +1,15 @@
 //! Garbage collection of states, symbols and items.
 
-use super::layout::FREE_ITEMS;
-use super::{Item, Kind, Layout, Rules, StateId, States, Symbol};
+use super::numbering::FREE_ITEMS;
+use super::{Catalog, Item, Kind, Numbering, StateId, States, Symbol};
 use crate::grammar::Name;
 use crate::store::Bits;
 
 impl States {
     /// Drops the states that hold an item of a removed subtree.
-    pub(crate) fn without_dead(&self, rules: &Rules) -> Self {
+    pub(crate) fn without_dead(&self, catalog: &Catalog) -> Self {
         let is_live = |state| {
-            self.kernel(state).iter().all(|&item| rules.in_use.contains(rules.item(Item(item)).subtree.0))
+            self.kernel(state).iter().all(|&item| catalog.in_use.contains(catalog.item(Item(item)).subtree.0))
         };
         // A static state outlives its subtrees, but its closure may name symbols that are about to be freed.
         self.derive(Some(&is_live), |state, _| !is_live(state) && !self.has_static_closure(state))
@@ -28,12 +28,12 @@ impl States {
     }
 }
 
-impl Layout {
-    /// Frees the symbols and items that `rules` does not use. No state may hold them any more.
-    pub(crate) fn collect(&mut self, rules: &Rules) {
-        let mut live = rules.in_use.clone();
+impl Numbering {
+    /// Frees the symbols and items that `catalog` does not use. No state may hold them any more.
+    pub(crate) fn collect(&mut self, catalog: &Catalog) {
+        let mut live = catalog.in_use.clone();
         // Static subtrees stay, and what they refer to is static too.
-        for info in rules.in_use.iter().map(|symbol| rules.symbol(Symbol(symbol))) {
+        for info in catalog.in_use.iter().map(|symbol| catalog.symbol(Symbol(symbol))) {
             for list in [info.foot, info.auxiliaries, info.list].into_iter().filter_map(Symbol::present) {
                 live.insert(list.0);
             }

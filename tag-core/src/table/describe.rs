@@ -2,14 +2,14 @@
 
 use std::fmt::Write;
 
-use super::{Item, Kind, Rules, Symbol, closure};
+use super::{Catalog, Item, Kind, Symbol, closure};
 use crate::grammar::{Name, Store, Word};
 use crate::store::ones;
 
 /// Deeper subtrees are abbreviated, which keeps an item on one line.
 const SHOWN_DEPTH: usize = 3;
 
-impl Rules {
+impl Catalog {
     pub(crate) fn describe_symbol(&self, store: &Store, symbol: Symbol) -> String {
         let mut text = String::new();
         self.write_symbol(store, symbol, None, SHOWN_DEPTH, &mut text);

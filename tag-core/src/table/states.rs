@@ -7,7 +7,7 @@ use std::fmt;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::{Closed, Item, Rules, closure};
+use super::{Catalog, Closed, Item, closure};
 use crate::store::{Bits, ImageReader, ImageWriter, Interner, Persist, Rows};
 
 /// The number of a state. It stays the same across edits, until the state is collected.
@@ -125,15 +125,15 @@ impl States {
 
     /// The paper's one extra statement in the parser: expand a state that is still in kernel form.
     #[inline]
-    pub(crate) fn closed(&self, state: StateId, rules: &Rules) -> Closed<'_> {
-        self.if_closed(state).unwrap_or_else(|| self.close(state, rules))
+    pub(crate) fn closed(&self, state: StateId, catalog: &Catalog) -> Closed<'_> {
+        self.if_closed(state).unwrap_or_else(|| self.close(state, catalog))
     }
 
     #[cold]
-    fn close(&self, state: StateId, rules: &Rules) -> Closed<'_> {
+    fn close(&self, state: StateId, catalog: &Catalog) -> Closed<'_> {
         Closed(self.slot(state).closed.get_or_init(|| {
             let mut reuses = 0;
-            let row = closure::close(rules, self.kernel(state), || {
+            let row = closure::close(catalog, self.kernel(state), || {
                 let (mut kernels, reuses) = (self.lock(), &mut reuses);
                 move |kernel: &[u32]| {
                     let (target, known) = self.intern(&mut kernels, kernel);
@@ -150,12 +150,12 @@ impl States {
 
     /// The states that transitions lead to from `start`, nearest first. With `close`, each is closed on the
     /// way while there is room.
-    pub(crate) fn reachable(&self, start: StateId, close: Option<(&Rules, &HasRoom<'_>)>) -> Vec<StateId> {
+    pub(crate) fn reachable(&self, start: StateId, close: Option<(&Catalog, &HasRoom<'_>)>) -> Vec<StateId> {
         let (mut found, mut seen) = (vec![start], Bits::from_iter([start.0]));
         let mut next = 0;
         while let Some(&state) = found.get(next) {
             let closed = match close {
-                Some((rules, has_room)) if has_room(self) => Some(self.closed(state, rules)),
+                Some((catalog, has_room)) if has_room(self) => Some(self.closed(state, catalog)),
                 _ => self.if_closed(state),
             };
             let targets = closed.into_iter().flat_map(Closed::transitions).map(|(_, target)| target);

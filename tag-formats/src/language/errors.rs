@@ -103,7 +103,7 @@ pub(super) fn report(
 }
 
 fn stray(found: &str) -> (String, String) {
-    let hint = match tag_core::internal::nearest(found, KEYWORDS.into_iter()).first() {
+    let hint = match tag_core::text::nearest(found, KEYWORDS.into_iter()).first() {
         _ if found == "}" => {
             "it closes nothing: remove it, or add the `{` that it was meant to close".to_owned()
         }

@@ -4,16 +4,17 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use pest::iterators::Pair;
-use tag_core::internal::{
-    Declaration, EMPTY_WORD, Entry, Equation, Filler, Form, Lemma, NodeDeclaration, NodeKind, Path, Side,
-    Slot, Subject, Target, TreeDeclaration, UNKNOWN_WORD, Weight, check_pattern, composed,
+use tag_core::Subject;
+use tag_core::model::{
+    self, Declaration, EMPTY_WORD, Entry, Equation, Family, Filler, Form, Lemma, NodeKind, Path, Pattern,
+    Side, Slot, Start, Target, TokenDefinition, Tree, UNKNOWN_WORD,
 };
+use tag_core::text::composed;
 
 use super::Pending;
 use super::syntax::{Rule, unescape};
 use crate::diagnostic::{Place, Source};
 use crate::loading::Loading;
-use crate::reader::ReadLimit;
 
 type Node<'t> = Pair<'t, Rule>;
 
@@ -107,19 +108,19 @@ impl<'a, 's> Lowering<'a, 's> {
     pub(super) fn declaration(&mut self, pair: Node) {
         let Some(own) = names(&pair).next().or_else(|| parts(&pair, Rule::phrase).next()) else { return };
         let declaration = match pair.as_rule() {
-            Rule::tree => Declaration::Tree(self.tree(&pair, &own)),
+            Rule::tree => return self.tree(&pair, &own),
             Rule::word => Declaration::Lemma(self.word_declaration(&pair, &own)),
             Rule::lemma => return self.lemma(&pair, &own),
             Rule::family => {
-                let (name, trees) =
+                let (name, trees): (_, Vec<_>) =
                     (self.name(&own), names(&pair).skip(1).map(|tree| self.mention(&tree)).collect());
                 self.register(Subject::Family(name.clone()), &own);
-                Declaration::Family { name, trees }
+                Family::new(name, trees).into()
             }
             Rule::start => {
                 let (label, features) = (self.name(&own), self.own_features(&pair));
                 self.register(Subject::Start, &own);
-                Declaration::Start { label, features }
+                Start::new(label).with_features(features).into()
             }
             Rule::token => {
                 let (name, Some(pattern)) = (self.name(&own), names(&pair).nth(1)) else { return };
@@ -130,105 +131,83 @@ impl<'a, 's> Lowering<'a, 's> {
                         "this one replaces the first",
                     );
                 }
-                Declaration::Token { name, pattern: self.pattern(&pattern) }
+                return self.with_pattern(&pattern, |pattern| TokenDefinition::new(name, pattern).into());
             }
-            Rule::skip => Declaration::Skip(self.pattern(&own)),
+            Rule::skip => return self.with_pattern(&own, Declaration::Skip),
             _ if own.as_str() == "lowercase_first" => Declaration::LowercaseFirst,
             _ => {
                 let message = format!("unknown option `{}`", own.as_str());
                 return self.loading.error(self.place(&own), message, "the only option is `lowercase_first`");
             }
         };
-        self.loading.loader.declare(&declaration);
+        self.loading.declare(declaration);
     }
 
-    fn pattern(&mut self, pair: &Node) -> String {
-        let pattern = self.name(pair);
+    fn with_pattern(&mut self, pair: &Node, declaration: impl FnOnce(Pattern) -> Declaration) {
+        let (pattern, place) = (Pattern::new(self.name(pair)), self.place(pair));
         self.pending.has_lexer = true;
-        match check_pattern(&pattern, self.loading.options.bound(ReadLimit::RegexSize)) {
-            Ok(()) => {}
-            Err(None) => self.loading.limit_reached(ReadLimit::RegexSize, self.place(pair), ""),
-            Err(Some(cause)) => {
-                let hint =
-                    "patterns have the syntax of Rust's `regex` crate, and must match at least one character";
-                self.loading.error(self.place(pair), format!("invalid pattern: {cause}"), hint);
-            }
+        if let Err(error) = self.loading.builder.add(declaration(pattern)) {
+            self.loading.refused(&error, |_| Some(place.clone()));
         }
-        pattern
     }
 
-    fn weight(&mut self, owner: &Node) -> Weight {
+    fn weight(&mut self, owner: &Node) -> f64 {
         let Some(number) = parts(owner, Rule::weight).flat_map(|weight| parts(&weight, Rule::number)).next()
         else {
-            return Weight::default();
+            return 1.0;
         };
-        number.as_str().parse().ok().filter(|&weight| weight > 0.0 && weight <= 1.0).map_or_else(
-            || {
-                let message = format!("`{}` is no weight", number.as_str());
-                self.loading.error(self.place(&number), message, "a weight is above 0 and at most 1");
-                Weight::default()
-            },
-            Weight,
-        )
+        number.as_str().parse().ok().filter(|&weight| weight > 0.0 && weight <= 1.0).unwrap_or_else(|| {
+            let message = format!("`{}` is no weight", number.as_str());
+            self.loading.error(self.place(&number), message, "a weight is above 0 and at most 1");
+            1.0
+        })
     }
 
-    fn tree(&mut self, pair: &Node, own: &Node) -> TreeDeclaration {
-        let (mut tree, mut places) =
-            (TreeDeclaration { name: self.name(own), ..Default::default() }, Vec::new());
+    fn tree(&mut self, pair: &Node, own: &Node) {
+        let (name, mut nodes, mut features, mut places) =
+            (self.name(own), Vec::new(), Vec::new(), Vec::new());
         let mut pending: Vec<Node> = parts(pair, Rule::node).collect();
         while let Some(node) = pending.pop() {
             let Some(label) = names(&node).next() else { continue };
-            let block = parts(&node, Rule::children).next();
-            let children: Vec<Node> = block.iter().flat_map(|block| parts(block, Rule::node)).collect();
-            let is_quoted = matches!(label.as_rule(), Rule::double | Rule::raw);
-            let mut declared = NodeDeclaration { children: children.len(), ..Default::default() };
-            declared.kind = match parts(&node, Rule::marker).next().map(|marker| marker.as_str()) {
-                Some("!") => NodeKind::Substitution,
-                Some("*") => NodeKind::Foot,
-                Some(_) => NodeKind::Anchor,
-                None if block.is_some() => NodeKind::Inner,
-                None if is_quoted => NodeKind::Literal,
-                None => NodeKind::Bare,
-            };
-            declared.label =
-                if declared.kind == NodeKind::Literal { self.word(&label) } else { self.mention(&label) };
-            match declared.kind {
-                NodeKind::Literal if declared.label.is_empty() => declared.kind = NodeKind::Empty,
-                NodeKind::Literal => {}
-                _ if declared.label.is_empty() => {
-                    self.loading.error(
-                        self.place(&label),
-                        "a label cannot be empty",
-                        r#"`""` alone is the empty string"#,
-                    );
-                }
-                NodeKind::Bare => self.pending.bare_leaves.push((declared.label.clone(), self.place(&label))),
-                _ => {}
-            }
-            declared.name = parts(&node, Rule::node_name).next().map(|name| self.first_name(&name));
-            if let Some(constraint) = parts(&node, Rule::constraint).next() {
-                self.constraint(&constraint, &mut declared);
-            }
-            let index = tree.nodes.len() as u32;
-            self.sides(&node, |side| Slot::Node(index, side), &mut tree.features);
-            tree.nodes.push(declared);
+            let children: Vec<Node> =
+                parts(&node, Rule::children).flat_map(|block| parts(&block, Rule::node)).collect();
+            let index = nodes.len();
+            nodes.push(self.node(&node, &label).with_child_count(children.len()));
+            self.sides(&node, |side| Slot::Node(index, side), &mut features);
             places.push(self.place(&label));
             pending.extend(children.into_iter().rev());
         }
-        self.named_structures(pair, &mut tree.features);
-        tree.weight = self.weight(pair);
-        for (node, message, hint) in Loading::tree_faults(&tree) {
-            self.loading.error(places[node].clone(), message, hint);
+        self.named_structures(pair, &mut features);
+        let tree = Tree::from_preorder(&name, nodes).with_features(features).with_weight(self.weight(pair));
+        if let Err(error) = self.loading.builder.add(tree) {
+            self.loading.refused(&error, |node| places.get(node.unwrap_or(0)).cloned());
         }
         // A tree in a constraint may share its name with a label, and is then the likelier culprit.
         self.mentions.reverse();
-        self.register(Subject::Tree(tree.name.clone()), own);
-        tree
+        self.register(Subject::Tree(name), own);
     }
 
-    fn constraint(&mut self, pair: &Node, node: &mut NodeDeclaration) {
+    fn node(&mut self, pair: &Node, label: &Node) -> model::Node {
+        let kind = match parts(pair, Rule::marker).next().map(|marker| marker.as_str()) {
+            Some("!") => NodeKind::Substitution,
+            Some("*") => NodeKind::Foot,
+            Some(_) => NodeKind::Anchor,
+            None if parts(pair, Rule::children).next().is_some() => NodeKind::Inner,
+            None if matches!(label.as_rule(), Rule::double | Rule::raw) => NodeKind::Literal,
+            None => NodeKind::Bare,
+        };
+        let text = if kind == NodeKind::Literal { self.word(label) } else { self.mention(label) };
+        if kind == NodeKind::Bare {
+            self.pending.bare_leaves.push((text.clone(), self.place(label)));
+        }
+        let node = parts(pair, Rule::node_name)
+            .fold(model::Node::new(kind, text), |node, name| node.named(self.first_name(&name)));
+        parts(pair, Rule::constraint).fold(node, |node, constraint| self.constrained(node, &constraint))
+    }
+
+    fn constrained(&mut self, node: model::Node, pair: &Node) -> model::Node {
         let kind = parts(pair, Rule::constraint_kind).next().map_or("", |kind| kind.as_str());
-        let list = parts(pair, Rule::open_paren)
+        let list: Option<Vec<String>> = parts(pair, Rule::open_paren)
             .next()
             .map(|_| names(pair).map(|tree| self.mention(&tree)).collect());
         match (kind, &list) {
@@ -242,15 +221,17 @@ impl<'a, 's> Lowering<'a, 's> {
             }
             _ => {}
         }
-        if !matches!(node.kind, NodeKind::Literal | NodeKind::Empty) {
-            (node.obligatory, node.allowed) =
-                (kind == "OA", if kind == "NA" { Some(Vec::new()) } else { list });
+        match kind {
+            _ if node.is_text() => node,
+            "NA" => node.without_adjunction(),
+            "OA" => list.into_iter().fold(node.requiring_adjunction(), model::Node::allowing),
+            _ => list.into_iter().fold(node, model::Node::allowing),
         }
     }
 
     fn sides(&mut self, owner: &Node, slot: impl Fn(Side) -> Slot, equations: &mut Vec<Equation>) {
         for (features, side) in parts(owner, Rule::features).zip([Side::Top, Side::Bottom]) {
-            self.features(&features, &mut Path { slot: slot(side), features: Vec::new() }, equations);
+            self.features(&features, &Path::whole(slot(side)), equations);
         }
     }
 
@@ -268,28 +249,23 @@ impl<'a, 's> Lowering<'a, 's> {
         }
     }
 
-    fn features(&mut self, pair: &Node, path: &mut Path, equations: &mut Vec<Equation>) {
+    fn features(&mut self, pair: &Node, parent: &Path, equations: &mut Vec<Equation>) {
         for feature in parts(pair, Rule::feature) {
-            let depth = path.features.len();
-            path.features.extend(names(&feature).next().map(|name| self.mention(&name)));
+            let path = names(&feature).fold(parent.clone(), |path, name| path.then(self.mention(&name)));
             for value in feature.into_inner() {
                 match value.as_rule() {
-                    Rule::features => self.features(&value, path, equations),
+                    Rule::features => self.features(&value, &path, equations),
                     Rule::atoms => equations.push(Equation::Atoms(
                         path.clone(),
                         names(&value).map(|atom| self.name(&atom)).collect(),
                     )),
                     Rule::variable => {
-                        let name = names(&value).map(|name| self.name(&name)).collect();
-                        equations.push(Equation::Link(
-                            path.clone(),
-                            Path { slot: Slot::Variable(name), features: Vec::new() },
-                        ));
+                        let name: String = names(&value).map(|name| self.name(&name)).collect();
+                        equations.push(Equation::variable(path.clone(), name));
                     }
                     _ => {}
                 }
             }
-            path.features.truncate(depth);
         }
     }
 
@@ -298,8 +274,8 @@ impl<'a, 's> Lowering<'a, 's> {
     }
 
     fn form(&mut self, pair: &Node) -> Form {
-        let word = names(pair).map(|word| self.word(&word)).collect();
-        Form { word, features: self.own_features(pair), tag: self.tag(pair) }
+        let word: String = names(pair).map(|word| self.word(&word)).collect();
+        Form::new(word).with_features(self.own_features(pair)).with_tag(self.tag(pair))
     }
 
     fn entries(&mut self, owner: &Node, phrase: &[Filler]) -> Vec<Entry> {
@@ -308,13 +284,14 @@ impl<'a, 's> Lowering<'a, 's> {
                 Rule::family_name => Some(Target::Family(self.first_name(&part))),
                 _ => is_name(&part).then(|| Target::Tree(self.mention(&part))),
             });
-            let mut entry = Entry { targets: targets.collect(), phrase: phrase.to_vec(), ..Entry::default() };
-            (entry.features, entry.tag, entry.weight) =
-                (self.own_features(&pair), self.tag(&pair), self.weight(&pair));
-            self.named_structures(&pair, &mut entry.features);
+            let mut entry = Entry::new(targets).with_phrase(phrase.to_vec());
+            let mut features = self.own_features(&pair);
+            self.named_structures(&pair, &mut features);
+            entry = entry.with_features(features).with_tag(self.tag(&pair)).with_weight(self.weight(&pair));
             if let Some(list) = parts(&pair, Rule::anchor_names).next() {
-                entry.anchor_names = names(&list).map(|name| self.name(&name)).collect();
-                if entry.anchor_names.len() != phrase.len().max(1) {
+                if names(&list).count() == phrase.len().max(1) {
+                    entry = entry.with_anchor_names(names(&list).map(|name| self.name(&name)));
+                } else {
                     self.loading.error(
                         self.place(&list),
                         "the anchors and the words differ in number",
@@ -325,29 +302,29 @@ impl<'a, 's> Lowering<'a, 's> {
             entry
         };
         // `{}` makes a word known without giving it trees.
-        parts(owner, Rule::entry).map(entry).filter(|entry| !entry.targets.is_empty()).collect()
+        parts(owner, Rule::entry).map(entry).filter(|entry| !entry.targets().is_empty()).collect()
     }
 
     fn word_declaration(&mut self, pair: &Node, own: &Node) -> Lemma {
         let mut forms: Vec<Form> = parts(own, Rule::filler).map(|filler| self.form(&filler)).collect();
         if own.as_rule() != Rule::phrase {
-            forms.push(Form::plain(self.word(own)));
+            forms.push(Form::new(self.word(own)));
         }
         let mut phrase = Vec::new();
         if forms.len() > 1 {
-            phrase.extend(forms.iter().map(|form| Filler { forms: vec![form.clone()], spelling: None }));
-            forms = vec![Form::plain(
-                forms.iter().map(|form| &*form.word).find(|word| !word.is_empty()).unwrap_or(EMPTY_WORD),
+            phrase.extend(forms.iter().map(|form| Filler::new([form.clone()])));
+            forms = vec![Form::new(
+                forms.iter().map(Form::word).find(|word| !word.is_empty()).unwrap_or(EMPTY_WORD),
             )];
         }
-        let lemma = Lemma { name: forms[0].word.clone(), entries: self.entries(pair, &phrase), forms };
-        self.register(Subject::Word(lemma.name.clone()), own);
-        lemma
+        let (name, entries) = (forms[0].word().to_owned(), self.entries(pair, &phrase));
+        self.register(Subject::Word(name.clone()), own);
+        Lemma::new(name, forms, entries)
     }
 
     fn lemma(&mut self, pair: &Node, own: &Node) {
         let (name, entries) = (self.name(own), self.entries(pair, &[]));
-        let forms: Vec<(Weight, Form)> =
+        let forms: Vec<(f64, Form)> =
             parts(pair, Rule::inflected).map(|form| (self.weight(&form), self.form(&form))).collect();
         if forms.is_empty() {
             self.loading.warn(
@@ -358,13 +335,11 @@ impl<'a, 's> Lowering<'a, 's> {
         }
         // Weights belong to entries, so forms with a weight of their own get entries of their own.
         for alike in forms.chunk_by(|a, b| a.0 == b.0) {
-            let weighted = |entry: &Entry| Entry {
-                weight: Weight((entry.weight.0 * alike[0].0.0).max(f64::MIN_POSITIVE)),
-                ..entry.clone()
+            let weighted = |entry: &Entry| {
+                entry.clone().with_weight((entry.weight() * alike[0].0).max(f64::MIN_POSITIVE))
             };
-            let forms = alike.iter().map(|(_, form)| form.clone()).collect();
-            let lemma = Lemma { name: name.clone(), forms, entries: entries.iter().map(weighted).collect() };
-            self.loading.loader.declare(&Declaration::Lemma(lemma));
+            let forms = alike.iter().map(|(_, form)| form.clone());
+            self.loading.declare(Lemma::new(&name, forms, entries.iter().map(weighted)));
         }
         self.register(Subject::Word(name), own);
     }

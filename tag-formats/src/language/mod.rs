@@ -9,7 +9,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use tag_core::internal::{Declaration, structure};
 
 pub(crate) use print::print;
 pub use print::{node_features, node_head};
@@ -17,7 +16,7 @@ use syntax::Rule;
 
 use crate::diagnostic::{Place, Source};
 use crate::loading::{Convention, Loading};
-use crate::reader::ReadLimit;
+use crate::options::ReadLimit;
 
 /// What can only be judged once every file has been read.
 #[derive(Default)]
@@ -93,14 +92,9 @@ fn read_until_include(
 }
 
 fn warn_of_likely_slips(loading: &mut Loading, mut pending: Pending) {
-    for declaration in loading.options.host.iter().flat_map(structure) {
-        pending.has_lexer |= matches!(declaration, Declaration::Token { .. } | Declaration::Skip(_));
-        match declaration {
-            Declaration::Token { name, .. } => drop(pending.tokens.insert(name)),
-            // Tokens come before the trees, which are many.
-            Declaration::Tree(_) => break,
-            _ => {}
-        }
+    if let Some(host) = &loading.options.host {
+        pending.has_lexer |= host.has_lexer();
+        pending.tokens.extend(host.tokens().map(str::to_owned));
     }
     for (label, place) in pending.bare_leaves.into_iter().filter(|(label, _)| !pending.tokens.contains(label))
     {

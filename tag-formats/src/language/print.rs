@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tag_core::Grammar;
-use tag_core::internal::{
-    Declaration, Entry, Equation, Form, Lemma, NodeDeclaration, NodeKind, Path, Side, Slot, Target,
-    TreeDeclaration, UNKNOWN_WORD, Weight, declarations,
+use tag_core::model::{
+    Declaration, Entry, Equation, Form, Lemma, Node, NodeKind, Path, Side, Slot, Target, Tree, UNKNOWN_WORD,
 };
 
 /// A name as the language reads it back: in quotes unless it is plain.
@@ -87,7 +86,7 @@ impl Structures {
     ) -> Self {
         let mut slots: BTreeMap<Slot, Structure> = BTreeMap::new();
         let mut add = |path: &Path, value: String| {
-            slots.entry(resolve(&path.slot)).or_default().add(&path.features, value)
+            slots.entry(resolve(path.slot())).or_default().add(path.features(), value)
         };
         let mut groups: Vec<Vec<&Path>> = Vec::new();
         let mut group_of: FxHashMap<&Path, usize> = FxHashMap::default();
@@ -99,10 +98,11 @@ impl Structures {
                     };
                     add(path, atoms.iter().map(atom).collect::<Vec<_>>().join("|"));
                 }
-                Equation::Link(path, Path { slot: Slot::Variable(name), .. }) => {
-                    add(path, format!("?{}", quote_name(name)))
-                }
                 Equation::Link(left, right) => {
+                    if let Slot::Variable(name) = right.slot() {
+                        add(left, format!("?{}", quote_name(name)));
+                        continue;
+                    }
                     let [kept, merged] = [left, right].map(|path| {
                         *group_of.entry(path).or_insert_with(|| (groups.push(vec![path]), groups.len() - 1).1)
                     });
@@ -112,6 +112,7 @@ impl Structures {
                         groups[kept].extend(moved);
                     }
                 }
+                _ => {}
             }
         }
         let names = (1..).map(|number| format!("{prefix}{number}")).filter(|name| !taken.contains(name));
@@ -142,20 +143,17 @@ impl Structures {
         if names.is_empty() { String::new() } else { format!(" where {{ {} }}", joined(named)) }
     }
 
-    fn of_tree(tree: &TreeDeclaration, taken: &FxHashSet<String>) -> Self {
+    fn of_tree(tree: &Tree, taken: &FxHashSet<String>) -> Self {
         let named = |name: &String| {
-            let labelled = |kind| !matches!(kind, NodeKind::Literal | NodeKind::Empty);
-            tree.nodes.iter().position(|node| {
-                node.name.as_ref().or(labelled(node.kind).then_some(&node.label)) == Some(name)
-            })
+            tree.nodes()
+                .iter()
+                .position(|node| node.name().or((!node.is_text()).then_some(node.label())) == Some(name))
         };
         let resolve = |slot: &Slot| match slot {
-            Slot::Named(name, side) => {
-                named(name).map_or(slot.clone(), |node| Slot::Node(node as u32, *side))
-            }
+            Slot::Named(name, side) => named(name).map_or(slot.clone(), |node| Slot::Node(node, *side)),
             _ => slot.clone(),
         };
-        Self::new(&tree.features, resolve, "v", taken)
+        Self::new(tree.features(), resolve, "v", taken)
     }
 }
 
@@ -166,20 +164,19 @@ fn sides_text(sides: [Option<String>; 2]) -> String {
     }
 }
 
-/// A node's name, label, marker and constraint.
-pub fn node_head(node: &NodeDeclaration) -> String {
-    let mut text = node.name.as_ref().map(|name| format!("{}=", quote_name(name))).unwrap_or_default();
-    text += &match (node.kind, quote_name(&node.label)) {
-        (NodeKind::Literal | NodeKind::Empty, _) => string(&node.label),
+/// A node's name, label, marker and constraint, in the grammar language.
+pub fn node_head(node: &Node) -> String {
+    let mut text = node.name().map(|name| format!("{}=", quote_name(name))).unwrap_or_default();
+    text += &match (node.kind(), quote_name(node.label())) {
+        (NodeKind::Literal | NodeKind::Empty, _) => string(node.label()),
         (NodeKind::Substitution, label) => label + "!",
         (NodeKind::Foot, label) => label + "*",
         (NodeKind::Anchor, label) => label + "+",
-        (NodeKind::Bare, label) if label.starts_with('"') => format!("'{}'", node.label),
+        (NodeKind::Bare, label) if label.starts_with('"') => format!("'{}'", node.label()),
         (_, label) => label,
     };
-    let list =
-        node.allowed.as_ref().map(|trees| format!("({})", joined(trees.iter().map(|tree| quote_name(tree)))));
-    text += &match (node.obligatory, list.as_deref()) {
+    let list = node.allowed().map(|trees| format!("({})", joined(trees.iter().map(|tree| quote_name(tree)))));
+    text += &match (node.is_obligatory(), list.as_deref()) {
         (true, list) => format!(" @OA{}", list.unwrap_or_default()),
         (false, Some("()")) => " @NA".to_owned(),
         (false, list) => list.map(|list| format!(" @SA{list}")).unwrap_or_default(),
@@ -187,21 +184,27 @@ pub fn node_head(node: &NodeDeclaration) -> String {
     text
 }
 
-/// The top and the bottom of each node of a tree, where they have features.
-pub fn node_features(tree: &TreeDeclaration) -> Vec<[Option<String>; 2]> {
-    let structures = Structures::of_tree(tree, &variables(&tree.features).cloned().collect());
-    (0..tree.nodes.len() as u32).map(|node| structures.sides(|side| Slot::Node(node, side))).collect()
+/// The top and the bottom of each node of a tree, in the grammar language, where they have features.
+pub fn node_features(tree: &Tree) -> Vec<[Option<String>; 2]> {
+    let structures = Structures::of_tree(tree, &variables(tree.features()).cloned().collect());
+    (0..tree.nodes().len()).map(|node| structures.sides(|side| Slot::Node(node, side))).collect()
 }
 
 fn variables(equations: &[Equation]) -> impl Iterator<Item = &String> {
     equations.iter().filter_map(|equation| match equation {
-        Equation::Link(_, Path { slot: Slot::Variable(name), .. }) => Some(name),
+        Equation::Link(_, path) => {
+            if let Slot::Variable(name) = path.slot() {
+                Some(name)
+            } else {
+                None
+            }
+        }
         _ => None,
     })
 }
 
-fn weight(weight: Weight) -> String {
-    if weight == Weight::default() { String::new() } else { format!(" weight {:?}", weight.0) }
+fn weight(weight: f64) -> String {
+    if weight == 1.0 { String::new() } else { format!(" weight {:?}", weight) }
 }
 
 fn tag(tag: &str) -> String {
@@ -217,23 +220,23 @@ struct Printer {
 }
 
 impl Printer {
-    fn tree(&self, tree: &TreeDeclaration) -> String {
+    fn tree(&self, tree: &Tree) -> String {
         let structures = Structures::of_tree(tree, &self.taken);
         // Each node and each closing brace, with its depth.
         let (mut lines, mut open) = (Vec::new(), Vec::new());
-        for (index, node) in (0..).zip(&tree.nodes) {
+        for (index, node) in (0..).zip(tree.nodes()) {
             let mut text = node_head(node);
             text += &sides_text(structures.sides(|side| Slot::Node(index, side)));
-            text += if node.children > 0 {
+            text += if node.child_count() > 0 {
                 " {"
-            } else if node.kind == NodeKind::Inner {
+            } else if node.kind() == NodeKind::Inner {
                 " {}"
             } else {
                 ""
             };
             lines.push((open.len(), text));
-            if node.children > 0 {
-                open.push(node.children);
+            if node.child_count() > 0 {
+                open.push(node.child_count());
                 continue;
             }
             while let Some(missing) = open.pop() {
@@ -244,54 +247,62 @@ impl Printer {
                 lines.push((open.len(), "}".to_owned()));
             }
         }
-        let is_short = lines.iter().map(|(_, text)| text.len() + 1).sum::<usize>() + tree.name.len() <= LINE;
+        let is_short =
+            lines.iter().map(|(_, text)| text.len() + 1).sum::<usize>() + tree.name().len() <= LINE;
         let lead =
             |depth: usize| if is_short { " ".to_owned() } else { format!("\n{}", "  ".repeat(depth + 1)) };
         let body: String = lines.into_iter().map(|(depth, text)| lead(depth) + &text).collect();
         format!(
             "tree {}:{body}{}{}\n",
-            quote_name(&tree.name),
+            quote_name(tree.name()),
             structures.where_clause(),
-            weight(tree.weight)
+            weight(tree.weight())
         )
     }
 
     fn entry(&self, entry: &Entry) -> String {
-        let structures = Structures::new(&entry.features, Slot::clone, "e", &self.taken);
-        let targets = joined(entry.targets.iter().map(|target| match target {
-            Target::Tree(name) => quote_name(name),
+        let structures = Structures::new(entry.features(), Slot::clone, "e", &self.taken);
+        let targets = joined(entry.targets().iter().map(|target| match target {
             Target::Family(name) => format!("<{}>", quote_name(name)),
+            tree => quote_name(tree.name()),
         }));
-        let targets = if entry.targets.len() == 1 { targets } else { format!("{{{targets}}}") };
-        let anchors = Some(joined(entry.anchor_names.iter().map(|name| quote_name(name))))
+        let targets = if entry.targets().len() == 1 { targets } else { format!("{{{targets}}}") };
+        let anchors = Some(joined(entry.anchor_names().iter().map(|name| quote_name(name))))
             .filter(|names| !names.is_empty());
         let anchors = anchors.map(|names| format!(" at ({names})")).unwrap_or_default();
-        [targets, structures.own(), anchors, structures.where_clause(), tag(&entry.tag), weight(entry.weight)]
-            .concat()
+        [
+            targets,
+            structures.own(),
+            anchors,
+            structures.where_clause(),
+            tag(entry.tag()),
+            weight(entry.weight()),
+        ]
+        .concat()
     }
 
     /// The features and the tag of the form that fills the anchor at `position`.
     fn inflection(&self, form: &Form, position: usize) -> String {
-        Structures::new(&form.features, Slot::clone, &format!("w{}_", position + 1), &self.taken).own()
-            + &tag(&form.tag)
+        Structures::new(form.features(), Slot::clone, &format!("w{}_", position + 1), &self.taken).own()
+            + &tag(form.tag())
     }
 
     fn lemma(&self, lemma: &Lemma) -> String {
         let (single, phrases): (Vec<&Entry>, Vec<&Entry>) =
-            lemma.entries.iter().partition(|entry| entry.phrase.is_empty());
+            lemma.entries().iter().partition(|entry| entry.phrase().is_empty());
         let entries = single.iter().map(|entry| self.entry(entry)).collect::<Vec<_>>().join("\n  or ");
         let entries = if entries.is_empty() { "{}" } else { &entries };
-        let mut text = match lemma.forms.as_slice() {
-            _ if single.is_empty() && !phrases.is_empty() && lemma.forms.len() == 1 => String::new(),
-            [form] if *form == Form::plain(&*lemma.name) => format!("word {}: {entries}\n", word(&form.word)),
+        let mut text = match lemma.forms() {
+            _ if single.is_empty() && !phrases.is_empty() && lemma.forms().len() == 1 => String::new(),
+            [form] if *form == Form::new(lemma.name()) => format!("word {}: {entries}\n", word(form.word())),
             forms => {
                 let form = |form: &Form| {
-                    let colon = if form.features.is_empty() { "" } else { ":" };
-                    format!("  word {}{colon}{}\n", word(&form.word), self.inflection(form, 0))
+                    let colon = if form.features().is_empty() { "" } else { ":" };
+                    format!("  word {}{colon}{}\n", word(form.word()), self.inflection(form, 0))
                 };
                 format!(
                     "lemma {}: {entries} {{\n{}}}\n",
-                    string(&lemma.name),
+                    string(lemma.name()),
                     forms.iter().map(form).collect::<String>()
                 )
             }
@@ -299,15 +310,14 @@ impl Printer {
         for entry in phrases {
             // Each way to fill the anchors so far, and whether one of its words is a form of the lemma.
             let mut ways = vec![(Vec::new(), false)];
-            for (position, filler) in entry.phrase.iter().enumerate() {
+            for (position, filler) in entry.phrase().iter().enumerate() {
                 let spelled = filler
-                    .spelling
-                    .iter()
-                    .filter(|&spelling| filler.forms.iter().all(|form| form.word != *spelling));
-                let forms = filler.forms.iter().map(|form| {
+                    .spelling()
+                    .filter(|&spelling| filler.forms().iter().all(|form| form.word() != spelling));
+                let forms = filler.forms().iter().map(|form| {
                     (
-                        word(&form.word) + &self.inflection(form, position),
-                        lemma.forms.iter().any(|own| own.word == form.word),
+                        word(form.word()) + &self.inflection(form, position),
+                        lemma.forms().iter().any(|own| own.word() == form.word()),
                     )
                 });
                 let choices: Vec<(String, bool)> =
@@ -333,12 +343,12 @@ impl Printer {
 
 fn equations_of(declaration: &Declaration) -> Vec<&[Equation]> {
     match declaration {
-        Declaration::Tree(tree) => vec![&tree.features],
-        Declaration::Start { features, .. } => vec![features],
-        Declaration::Lemma(Lemma { forms, entries, .. }) => {
-            let fillers = entries.iter().flat_map(|entry| &entry.phrase).flat_map(|filler| &filler.forms);
-            let forms = forms.iter().chain(fillers).map(|form| form.features.as_slice());
-            forms.chain(entries.iter().map(|entry| entry.features.as_slice())).collect()
+        Declaration::Tree(tree) => vec![tree.features()],
+        Declaration::Start(start) => vec![start.features()],
+        Declaration::Lemma(lemma) => {
+            let fillers = lemma.entries().iter().flat_map(Entry::phrase).flat_map(|filler| filler.forms());
+            let forms = lemma.forms().iter().chain(fillers).map(Form::features);
+            forms.chain(lemma.entries().iter().map(Entry::features)).collect()
         }
         _ => Vec::new(),
     }
@@ -346,33 +356,34 @@ fn equations_of(declaration: &Declaration) -> Vec<&[Equation]> {
 
 pub(crate) fn print(grammar: &Grammar) -> String {
     let mut printer = Printer { taken: FxHashSet::default() };
-    for declaration in declarations(grammar) {
+    for declaration in grammar.declarations() {
         printer.taken.extend(equations_of(&declaration).into_iter().flat_map(variables).cloned());
     }
     let (mut text, mut previous, mut was_long) = (String::new(), None, false);
-    for declaration in declarations(grammar) {
+    for declaration in grammar.declarations() {
         let printed = match &declaration {
             Declaration::Tree(tree) => printer.tree(tree),
             Declaration::Lemma(lemma) => printer.lemma(lemma),
-            Declaration::Family { name, trees } => {
+            Declaration::Family(family) => {
                 format!(
                     "family {}: {{ {} }}\n",
-                    quote_name(name),
-                    joined(trees.iter().map(|tree| quote_name(tree)))
+                    quote_name(family.name()),
+                    joined(family.trees().iter().map(|tree| quote_name(tree)))
                 )
             }
-            Declaration::Start { label, features } => {
+            Declaration::Start(start) => {
                 format!(
                     "start {}{}\n",
-                    quote_name(label),
-                    Structures::new(features, Slot::clone, "v", &printer.taken).own()
+                    quote_name(start.label()),
+                    Structures::new(start.features(), Slot::clone, "v", &printer.taken).own()
                 )
             }
-            Declaration::Token { name, pattern: regex } => {
-                format!("token {}: {}\n", quote_name(name), pattern(regex))
+            Declaration::Token(token) => {
+                format!("token {}: {}\n", quote_name(token.name()), pattern(token.pattern().regex()))
             }
-            Declaration::Skip(regex) => format!("skip {}\n", pattern(regex)),
+            Declaration::Skip(skip) => format!("skip {}\n", pattern(skip.regex())),
             Declaration::LowercaseFirst => "option lowercase_first\n".to_owned(),
+            _ => unreachable!("this crate and tag-core have one version"),
         };
         let (kind, is_long) = (Some(std::mem::discriminant(&declaration)), printed.trim_end().contains('\n'));
         if previous.is_some() && (previous != kind || is_long || was_long) {

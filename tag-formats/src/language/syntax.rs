@@ -8,7 +8,7 @@ use pest::iterators::Pair;
 
 use crate::diagnostic::Source;
 use crate::loading::Loading;
-use crate::reader::ReadLimit;
+use crate::options::ReadLimit;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "language/grammar.pest"]

@@ -2,7 +2,7 @@
 
 use roxmltree::Node;
 use rustc_hash::FxHashMap;
-use tag_core::internal::{Equation, Path, Slot};
+use tag_core::model::{Equation, Path, Slot};
 
 use super::{attribute, children};
 
@@ -41,10 +41,7 @@ impl Scope {
     pub(super) fn bind(&mut self, path: &Path, name: Option<String>, part: &str) {
         if let Some(name) = name.filter(|name| self.uses.get(name).is_some_and(|&count| count > 1)) {
             let name = format!("{}{}{part}", self.prefix, name.strip_prefix('@').unwrap_or(&name));
-            self.equations.push(Equation::Link(
-                path.clone(),
-                Path { slot: Slot::Variable(name), features: Vec::new() },
-            ));
+            self.equations.push(Equation::variable(path.clone(), name));
         }
     }
 
@@ -54,15 +51,14 @@ impl Scope {
     }
 
     /// Adds one `f` element to the structure at `path`.
-    pub(super) fn feature(&mut self, feature: Node, path: &mut Path) {
+    pub(super) fn feature(&mut self, feature: Node, path: &Path) {
         let Some(name) = attribute(feature, "name") else { return };
-        path.features.push(name);
-        feature.children().for_each(|value| self.value(value, path));
-        path.features.pop();
+        let path = path.then(name);
+        feature.children().for_each(|value| self.value(value, &path));
     }
 
     /// Adds a `sym`, `vAlt` or `fs` element as the value at `path`.
-    pub(super) fn value(&mut self, value: Node, path: &mut Path) {
+    pub(super) fn value(&mut self, value: Node, path: &Path) {
         self.bind(path, attribute(value, "coref"), "");
         let atoms: Vec<String> = match value.tag_name().name() {
             "fs" => return children(value, "f").for_each(|feature| self.feature(feature, path)),
@@ -79,14 +75,14 @@ impl Scope {
             }
             _ => return,
         };
-        if !atoms.is_empty() && !path.features.is_empty() {
+        if !atoms.is_empty() && !path.features().is_empty() {
             self.equations.push(Equation::Atoms(path.clone(), atoms));
         }
     }
 
     /// Adds the `fs` children of `owner` to a slot.
     pub(super) fn structure(&mut self, owner: Node, slot: Slot) {
-        let mut path = Path { slot, features: Vec::new() };
-        children(owner, "fs").for_each(|structure| self.value(structure, &mut path));
+        let path = Path::whole(slot);
+        children(owner, "fs").for_each(|structure| self.value(structure, &path));
     }
 }

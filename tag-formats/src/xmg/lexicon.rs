@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use roxmltree::Node;
 use rustc_hash::FxHashSet;
-use tag_core::internal::{Declaration, Entry, Filler, Form, Lemma, Side, Slot, Subject, Target};
+use tag_core::Subject;
+use tag_core::model::{Entry, Filler, Form, Lemma, Side, Slot, Target};
 
 use super::features::Scope;
 use super::trees::{Anchor, INTERFACE, Inventory};
@@ -15,7 +16,7 @@ use crate::diagnostic::Source;
 use crate::loading::Loading;
 
 /// By name and `cat`.
-type Lemmas = BTreeMap<(String, String), Lemma>;
+type Lemmas = BTreeMap<(String, String), (Vec<Form>, Vec<Entry>)>;
 
 /// The elements with this name, of which there must be some.
 fn records<'a, 'i>(
@@ -57,10 +58,7 @@ pub(super) fn read(loading: &mut Loading, lemma_file: &Path, morph_file: &Path, 
                 let Some(key) = key(loading, source, reference) else { continue };
                 let mut scope = Scope::new([reference].into_iter(), "morph_");
                 scope.structure(reference, Slot::Own);
-                let lemma = lemmas
-                    .entry(key)
-                    .or_insert_with_key(|key| Lemma { name: key.0.clone(), ..Lemma::default() });
-                lemma.forms.push(Form { features: scope.equations, ..Form::plain(&*word) });
+                lemmas.entry(key).or_default().0.push(Form::new(&word).with_features(scope.equations));
             }
         }
     });
@@ -81,13 +79,15 @@ pub(super) fn read(loading: &mut Loading, lemma_file: &Path, morph_file: &Path, 
                         format!("lemma {:?} names the family `{family}`, which the grammar lacks", key.0);
                     loading.warn(place(source, anchor), message, "lemmas go on without it");
                 }
-                if let Some(lemma) = lemmas.get_mut(&key) {
-                    lemma.entries.extend(entries(anchor, &key.1, &lemma.forms, family, inventory));
+                if let Some((forms, own)) = lemmas.get_mut(&key) {
+                    own.extend(entries(anchor, &key.1, forms, family, inventory));
                 }
             }
         }
     });
-    lemmas.into_values().for_each(|lemma| loading.loader.declare(&Declaration::Lemma(lemma)));
+    lemmas
+        .into_iter()
+        .for_each(|((name, _), (forms, entries))| loading.declare(Lemma::new(name, forms, entries)));
 }
 
 /// One entry for each order that the anchor and the co-anchors have in the family's trees.
@@ -102,7 +102,7 @@ fn entries(anchor: Node, category: &str, forms: &[Form], family: &str, inventory
     let mut wanted = vec![(Anchor::Main(category.to_owned()), forms.to_vec())];
     for coanchor in children(anchor, "coanchor") {
         let node = Anchor::Co(attribute(coanchor, "node_id").unwrap_or_default());
-        let words = children(coanchor, "lex").map(|word| Form::plain(content(word)));
+        let words = children(coanchor, "lex").map(|word| Form::new(content(word)));
         match wanted.iter_mut().find(|other| other.0 == node) {
             Some(other) => other.1.extend(words),
             None => wanted.push((node, words.collect())),
@@ -121,16 +121,10 @@ fn entries(anchor: Node, category: &str, forms: &[Form], family: &str, inventory
     let entry = |(order, targets): (Vec<usize>, Vec<Target>)| {
         let is_whole_family =
             targets.len() == trees.iter().filter(|tree| tree.1.len() == wanted.len()).count();
-        let fillers = order
-            .iter()
-            .filter(|_| order.len() > 1)
-            .map(|&index| Filler { forms: wanted[index].1.clone(), spelling: None });
-        Entry {
-            targets: if is_whole_family { vec![Target::Family(family.to_owned())] } else { targets },
-            phrase: fillers.collect(),
-            features: scope.equations.clone(),
-            ..Entry::default()
-        }
+        let fillers =
+            order.iter().filter(|_| order.len() > 1).map(|&index| Filler::new(wanted[index].1.clone()));
+        let targets = if is_whole_family { vec![Target::Family(family.to_owned())] } else { targets };
+        Entry::new(targets).with_phrase(fillers).with_features(scope.equations.clone())
     };
     by_order.into_iter().map(entry).collect()
 }

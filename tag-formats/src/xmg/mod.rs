@@ -8,11 +8,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use roxmltree::{Document, Node, ParsingOptions};
-use tag_core::internal::composed;
+use tag_core::text::composed;
 
 use crate::diagnostic::{Place, Source};
 use crate::loading::{Convention, Loading};
-use crate::reader::ReadLimit;
+use crate::options::ReadLimit;
 
 fn children<'a, 'i>(node: Node<'a, 'i>, name: &'static str) -> impl Iterator<Item = Node<'a, 'i>> {
     node.children().filter(move |child| child.has_tag_name(name))

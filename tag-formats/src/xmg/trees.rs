@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use roxmltree::Node;
 use rustc_hash::FxHashSet;
-use tag_core::internal::{
-    Declaration, NodeDeclaration, NodeKind, Path, Side, Slot, Subject, TreeDeclaration,
-};
+use tag_core::Subject;
+use tag_core::model::{self, Family, NodeKind, Path, Side, Slot, Tree};
 
 use super::features::Scope;
 use super::{attribute, children, content, place};
@@ -64,13 +63,10 @@ pub(super) fn read(loading: &mut Loading, source: &Arc<Source>, root: Node) -> I
     entries.into_iter().enumerate().for_each(|(number, entry)| reader.entry(entry, number));
     let Reader { inventory, initial_roots, .. } = reader;
     for (name, trees) in &inventory.families {
-        loading.loader.declare(&Declaration::Family {
-            name: name.clone(),
-            trees: trees.iter().map(|tree| tree.0.clone()).collect(),
-        });
+        loading.declare(Family::new(name, trees.iter().map(|tree| &tree.0)));
     }
     if !initial_roots.contains("S") && initial_roots.contains("s") {
-        loading.loader.set_start_label("s");
+        loading.builder.set_start_label("s");
     }
     inventory
 }
@@ -119,41 +115,39 @@ impl Reader<'_, '_> {
         };
 
         let mut scope = Scope::new([root].into_iter().chain(children(entry, "interface")), "");
-        let (mut tree, mut elements, mut anchors) =
-            (TreeDeclaration { name, ..Default::default() }, Vec::new(), Vec::new());
+        let (mut nodes, mut elements, mut anchors) = (Vec::new(), Vec::new(), Vec::new());
         let mut pending = vec![root];
         while let Some(element) = pending.pop() {
-            let Some(node) = self.node(element, &tree, &mut scope) else { return };
-            if node.kind == NodeKind::Anchor {
+            let Some(node) = self.node(element, &name, nodes.len(), &mut scope) else { return };
+            if node.kind() == NodeKind::Anchor {
                 self.inventory.first_anchor.get_or_insert_with(|| place(self.source, element));
                 anchors.push(match element.attribute("type") {
-                    Some("anchor" | "nadjanc") => Anchor::Main(node.label.clone()),
+                    Some("anchor" | "nadjanc") => Anchor::Main(node.label().to_owned()),
                     _ => Anchor::Co(attribute(element, "name").unwrap_or_default()),
                 });
             }
-            tree.nodes.push(node);
+            nodes.push(node);
             elements.push(element);
             pending.extend(element.children().rev().filter(|child| child.has_tag_name("node")));
         }
         children(entry, "interface")
             .for_each(|interface| scope.structure(interface, Slot::Named(INTERFACE.to_owned(), Side::Top)));
-        tree.features = scope.equations;
-        for (node, message, hint) in Loading::tree_faults(&tree) {
-            self.loading.error(place(self.source, elements[node]), message, hint);
+        let tree = Tree::from_preorder(&name, nodes).with_features(scope.equations);
+        if !tree.is_auxiliary() {
+            self.initial_roots.insert(tree.nodes()[0].label().to_owned());
         }
-        if tree.nodes.iter().all(|node| node.kind != NodeKind::Foot) {
-            self.initial_roots.insert(tree.nodes[0].label.clone());
+        if let Err(error) = self.loading.builder.add(tree) {
+            self.loading.refused(&error, |node| Some(place(self.source, elements[node.unwrap_or(0)])));
         }
-        self.loading.places.add(Subject::Tree(tree.name.clone()), own_place, Vec::new());
+        self.loading.places.add(Subject::Tree(name.clone()), own_place, Vec::new());
         if let Some(family) = family {
             self.loading.places.add(Subject::Family(content(family)), place(self.source, family), Vec::new());
-            self.inventory.families.entry(content(family)).or_default().push((tree.name.clone(), anchors));
+            self.inventory.families.entry(content(family)).or_default().push((name.clone(), anchors));
         }
-        self.loading.loader.declare(&Declaration::Tree(tree));
     }
 
-    /// The next node of `tree`; `None` after an error.
-    fn node(&mut self, element: Node, tree: &TreeDeclaration, scope: &mut Scope) -> Option<NodeDeclaration> {
+    /// The node with this index in its entry; `None` after an error.
+    fn node(&mut self, element: Node, entry: &str, index: usize, scope: &mut Scope) -> Option<model::Node> {
         let kind = element.attribute("type").unwrap_or("std");
         let structure = children(element, "narg").flat_map(|narg| children(narg, "fs")).next();
         let side_of = |name| structure.and_then(|structure| feature(structure, name));
@@ -168,8 +162,7 @@ impl Reader<'_, '_> {
                 .flat_map(|f| children(f, "sym"))
                 .find_map(|sym| scope.atom(sym))
         };
-        let mut node = NodeDeclaration { children: children(element, "node").count(), ..Default::default() };
-        node.kind = match kind {
+        let node_kind = match kind {
             "std" | "nadj" => NodeKind::Inner,
             "subst" => NodeKind::Substitution,
             "foot" => NodeKind::Foot,
@@ -178,7 +171,7 @@ impl Reader<'_, '_> {
             _ => {
                 self.refuse(
                     element,
-                    &tree.name,
+                    entry,
                     &format!(
                         "a node of type `{kind}`{}",
                         if kind == "star" { " (sister adjunction)" } else { "" }
@@ -187,46 +180,50 @@ impl Reader<'_, '_> {
                 return None;
             }
         };
-        node.allowed = kind.starts_with("nadj").then(Vec::new);
-        if node.kind == NodeKind::Literal {
+        let label = if node_kind == NodeKind::Literal {
             let text = atom("lex")
                 .or_else(|| atom("phon").map(|phon| if phon == "e" { String::new() } else { phon }))
                 .or_else(|| atom("cat"));
-            node.label = text.unwrap_or_default();
-            node.kind = if node.label.is_empty() { NodeKind::Empty } else { node.kind };
+            text.unwrap_or_default()
         } else if let Some(label) = atom("cat").filter(|label| !label.is_empty()) {
-            node.label = label;
+            label
         } else {
-            let message = format!("a node of entry `{}` has no label", tree.name);
+            let message = format!("a node of entry `{entry}` has no label");
             self.loading.abandon(place(self.source, element), message, "its `cat` feature must be one atom");
             return None;
+        };
+        let mut node =
+            model::Node::new(node_kind, &label).with_child_count(children(element, "node").count());
+        if kind.starts_with("nadj") {
+            node = node.without_adjunction();
         }
-        if node.kind == NodeKind::Inner && node.children == 0 {
-            let message =
-                format!("the leaf `{}` of entry `{}` derives the empty string", node.label, tree.name);
+        if node_kind == NodeKind::Inner && node.child_count() == 0 {
+            let message = format!("the leaf `{label}` of entry `{entry}` derives the empty string");
             self.loading.warn(
                 place(self.source, element),
                 message,
                 r#"a substitution node has `type="subst"`"#,
             );
         }
-        node.name = attribute(element, "name").filter(|name| *name != node.label);
+        node = attribute(element, "name")
+            .filter(|name| *name != label)
+            .into_iter()
+            .fold(node, model::Node::named);
 
         for (name, side) in [("top", Side::Top), ("bot", Side::Bottom)] {
             let Some(structure) = structure else { break };
-            let mut path = Path { slot: Slot::Node(tree.nodes.len() as u32, side), features: Vec::new() };
+            let path = Path::whole(Slot::Node(index, side));
             scope.bind(&path, attribute(structure, "coref"), &format!("_{name}"));
             let own = || side_of(name).into_iter().flat_map(|side| side.children());
-            own().for_each(|value| scope.value(value, &mut path));
+            own().for_each(|value| scope.value(value, &path));
             for shared in children(structure, "f") {
                 let name = shared.attribute("name").unwrap_or_default();
-                let is_text = matches!(node.kind, NodeKind::Literal | NodeKind::Empty)
-                    && ["lex", "phon"].contains(&name);
+                let is_text = node.is_text() && ["lex", "phon"].contains(&name);
                 if !is_text
                     && !["cat", "top", "bot"].contains(&name)
                     && own().all(|value| feature(value, name).is_none())
                 {
-                    scope.feature(shared, &mut path);
+                    scope.feature(shared, &path);
                 }
             }
         }

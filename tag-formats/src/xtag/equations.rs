@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tag_core::internal::{Equation, Path, Side, Slot, composed};
+use tag_core::model::{Equation, Path, Side, Slot};
+use tag_core::text::composed;
 
 use crate::diagnostic::Source;
 use crate::loading::Loading;
@@ -30,30 +31,24 @@ fn path(text: &str) -> Option<Path> {
     let is_sound = !name.contains(|c: char| c.is_whitespace() || ".:".contains(c))
         && features.len() <= LONGEST_PATH
         && features.iter().all(|feature| !feature.contains(['<', '>']));
-    is_sound.then(|| Path { slot: Slot::Named(composed(name).into_owned(), side), features })
-}
-
-pub(super) fn paths(equation: &Equation) -> impl Iterator<Item = &Path> {
-    let (first, second) = match equation {
-        Equation::Atoms(path, _) => (path, None),
-        Equation::Link(left, right) => (left, Some(right)),
-    };
-    [first].into_iter().chain(second)
+    is_sound.then(|| Path::new(Slot::Named(composed(name).into_owned(), side), features))
 }
 
 /// The same equation about an anchor's bottom, or about a sentence's root.
 pub(super) fn on_own_structure(equation: Equation) -> Equation {
-    let own = |path: Path| Path { slot: Slot::Own, ..path };
+    let own = |path: Path| Path::new(Slot::Own, path.features());
     match equation {
         Equation::Atoms(path, atoms) => Equation::Atoms(own(path), atoms),
         Equation::Link(left, right) => Equation::Link(own(left), own(right)),
+        other => other,
     }
 }
 
 /// The nodes whose bottom an equation is about.
 pub(super) fn bottoms(equation: &Equation) -> impl Iterator<Item = &String> {
-    paths(equation)
-        .filter_map(|path| if let Slot::Named(name, Side::Bottom) = &path.slot { Some(name) } else { None })
+    equation
+        .paths()
+        .filter_map(|path| if let Slot::Named(name, Side::Bottom) = path.slot() { Some(name) } else { None })
 }
 
 /// Splits equations that only spaces divide, as in `<mode> = ind/imp <wh> = <invlink>`.
@@ -143,12 +138,12 @@ impl Templates {
                 pending.push((right, Some(left)));
             } else if let Some(right) = path(right) {
                 // XTAG English has one equation between an atom and the structure that holds it.
-                let mut sides = [&left.features, &right.features];
+                let mut sides = [left.features(), right.features()];
                 sides.sort();
                 if *sides[0] != ["punct"] || *sides[1] != ["punct", "bal"] {
                     equations.push(Equation::Link(left, right));
                 }
-            } else if right.is_empty() || right.contains(['<', '>', '=']) || left.features.is_empty() {
+            } else if right.is_empty() || right.contains(['<', '>', '=']) || left.features().is_empty() {
                 return Err(unreadable());
             } else {
                 equations.push(Equation::Atoms(

@@ -6,7 +6,9 @@
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tag_core::internal::{EMPTY_WORD, Entry, Filler, Form, Handle, Subject, Target, UNKNOWN_WORD, composed};
+use tag_core::model::{EMPTY_WORD, Entry, Filler, Form, Target, UNKNOWN_WORD};
+use tag_core::text::composed;
+use tag_core::{EntryId, FormIds, InflectionId, Subject, WordId};
 
 use super::equations::{Templates, on_own_structure};
 use super::trees::Inventory;
@@ -41,7 +43,7 @@ type Anchor<'a> = (&'a str, bool);
 
 /// A lemma with a syntactic part of speech.
 struct Lexeme<'a> {
-    lemma: Handle,
+    lemma: WordId,
     part_of_speech: &'a str,
     /// The previous lexeme of the same lemma.
     sibling: u32,
@@ -75,11 +77,11 @@ struct Reader<'a, 's> {
     /// By word: its last lexeme.
     by_lemma: Vec<u32>,
     lexemes: Vec<Lexeme<'a>>,
-    forms: Chains<(Handle, Handle)>,
-    entries: Chains<Handle>,
+    forms: Chains<FormIds>,
+    entries: Chains<EntryId>,
     /// By the text from the first part of speech on, for entries with one anchor.
-    known_entries: FxHashMap<&'a str, Option<Handle>>,
-    known_phrases: FxHashMap<(Vec<Anchor<'a>>, &'a str), Option<Handle>>,
+    known_entries: FxHashMap<&'a str, Option<EntryId>>,
+    known_phrases: FxHashMap<(Vec<Anchor<'a>>, &'a str), Option<EntryId>>,
     warned: FxHashSet<&'a str>,
     parts_of_speech: FxHashSet<&'a str>,
 }
@@ -116,11 +118,11 @@ pub(super) fn read(loading: &mut Loading, release: &Release, templates: &Templat
 }
 
 impl<'a> Reader<'a, '_> {
-    fn word(&mut self, text: &str) -> Handle {
-        self.loading.loader.word(&composed(text))
+    fn word(&mut self, text: &str) -> WordId {
+        self.loading.builder.word(text)
     }
 
-    fn find(&self, lemma: Handle, part_of_speech: &str) -> Option<usize> {
+    fn find(&self, lemma: WordId, part_of_speech: &str) -> Option<usize> {
         let last = *self.by_lemma.get(lemma.index())?;
         let all = std::iter::successors(Some(last as usize), |&index| {
             Some(self.lexemes.get(index)?.sibling as usize)
@@ -129,7 +131,7 @@ impl<'a> Reader<'a, '_> {
             .find(|&index| self.lexemes[index].part_of_speech == part_of_speech)
     }
 
-    fn find_or_add(&mut self, lemma: Handle, part_of_speech: &'a str) -> usize {
+    fn find_or_add(&mut self, lemma: WordId, part_of_speech: &'a str) -> usize {
         self.find(lemma, part_of_speech).unwrap_or_else(|| {
             self.by_lemma.resize(self.by_lemma.len().max(lemma.index() + 1), NO_LINK);
             let sibling = std::mem::replace(&mut self.by_lemma[lemma.index()], self.lexemes.len() as u32);
@@ -145,20 +147,17 @@ impl<'a> Reader<'a, '_> {
         })
     }
 
-    fn inflections(&mut self, tags: &[&str]) -> Vec<Handle> {
+    fn inflections(&mut self, tags: &[&str]) -> Vec<InflectionId> {
         let moods: &[&str] = if tags.contains(&"INF") { &["IND", "BASE", "SBJNCT"] } else { &[""] };
         let inflection = |mood: &&str| {
             let tags: Vec<&str> = tags.iter().map(|&tag| if tag == "INF" { mood } else { tag }).collect();
             let equations =
                 tags.iter().flat_map(|tag| self.templates.expand(&format!("@{tag}")).unwrap_or_default());
-            let form = Form {
-                features: equations.map(on_own_structure).collect(),
-                tag: tags.join(" "),
-                ..Form::default()
-            };
-            self.loading.loader.inflection(&form)
+            let form = Form::new("").with_features(equations.map(on_own_structure)).with_tag(tags.join(" "));
+            let answer = self.loading.builder.inflection(&form);
+            self.loading.accepted(answer)
         };
-        moods.iter().map(inflection).collect()
+        moods.iter().filter_map(inflection).collect()
     }
 
     /// Returns each part of speech that it met, with its first occurrence.
@@ -173,7 +172,7 @@ impl<'a> Reader<'a, '_> {
             .collect();
         self.parts_of_speech.extend(mapping.iter().map(|pair| pair.1));
         // By the text after the lemma: the syntactic parts of speech and the inflections.
-        let mut known: FxHashMap<&str, (Vec<&str>, Vec<Handle>)> = FxHashMap::default();
+        let mut known: FxHashMap<&str, (Vec<&str>, Vec<InflectionId>)> = FxHashMap::default();
         let mut met: Vec<(&str, &str)> = Vec::new();
         let first_field = |text: &'a str| {
             let end = text.bytes().position(|byte| byte == b' ' || byte == b'\t')?;
@@ -229,17 +228,15 @@ impl<'a> Reader<'a, '_> {
 
     /// The trees and templates in `tail`, for these anchors.
     /// `None` if it selects nothing.
-    fn entry(&mut self, source: &Arc<Source>, anchors: &[Anchor<'a>], tail: &'a str) -> Option<Handle> {
-        let (mut entry, mut templates) = (Entry::default(), Vec::new());
+    fn entry(&mut self, source: &Arc<Source>, anchors: &[Anchor<'a>], tail: &'a str) -> Option<EntryId> {
+        let (mut targets, mut templates) = (Vec::new(), Vec::new());
         for (key, name) in fields(tail)
             .flat_map(|(key, value, _)| value.split_ascii_whitespace().map(move |name| (key, name)))
         {
             match (key, readable(name)) {
-                ("TREES", tree) if self.inventory.trees.contains(&tree) => {
-                    entry.targets.push(Target::Tree(tree))
-                }
+                ("TREES", tree) if self.inventory.trees.contains(&tree) => targets.push(Target::Tree(tree)),
                 ("FAMILY", family) if self.inventory.families.contains(&family) => {
-                    entry.targets.push(Target::Family(family))
+                    targets.push(Target::Family(family))
                 }
                 ("TREES", _) => self.warn_once(source, name, "tree"),
                 ("FAMILY", _) => self.warn_once(source, name, "family"),
@@ -248,27 +245,25 @@ impl<'a> Reader<'a, '_> {
             }
         }
         templates.sort_unstable();
+        let mut entry = Entry::new(targets).with_tag(readable(&templates.join(" ")));
         for &template in &templates {
             if self.templates.has(template) {
-                entry.features.extend(self.templates.expand(template).unwrap_or_default());
+                entry = entry.with_features(self.templates.expand(template).unwrap_or_default());
             } else {
                 self.warn_once(source, template, "template");
             }
         }
-        entry.tag = readable(&templates.join(" "));
-        for &(part_of_speech, is_empty) in anchors {
-            self.parts_of_speech.insert(without_digit(part_of_speech));
-            entry.anchor_names.push(
-                self.inventory.anchors.get(part_of_speech).map_or(part_of_speech, String::as_str).to_owned(),
-            );
-            if anchors.len() > 1 {
-                entry.phrase.push(Filler {
-                    forms: is_empty.then(|| Form::plain(EMPTY_WORD)).into_iter().collect(),
-                    spelling: None,
-                });
-            }
+        self.parts_of_speech.extend(anchors.iter().map(|anchor| without_digit(anchor.0)));
+        let node_for = |&(part_of_speech, _): &Anchor<'a>| {
+            self.inventory.anchors.get(part_of_speech).map_or(part_of_speech, String::as_str)
+        };
+        entry = entry.with_anchor_names(anchors.iter().map(node_for));
+        if anchors.len() > 1 {
+            // Each line puts its own words in their place.
+            entry = entry.with_phrase(anchors.iter().map(|_| Filler::new([])));
         }
-        (!entry.targets.is_empty()).then(|| self.loading.loader.entry(&entry, anchors[0].1))
+        let answer = (!entry.targets().is_empty()).then(|| self.loading.builder.entry(&entry))?;
+        self.loading.accepted(answer)
     }
 
     /// The index of a line and its entry. `anchors` gets each word with its part of speech.
@@ -277,7 +272,7 @@ impl<'a> Reader<'a, '_> {
         source: &Arc<Source>,
         line: &'a str,
         anchors: &mut Vec<(&'a str, &'a str)>,
-    ) -> Option<(&'a str, Option<Handle>)> {
+    ) -> Option<(&'a str, Option<EntryId>)> {
         let (mut index, mut word, mut from_first, mut tail) = (None, None, "", "");
         anchors.clear();
         for (key, value, rest) in fields(line) {
@@ -322,11 +317,11 @@ impl<'a> Reader<'a, '_> {
         Some((index, entry))
     }
 
-    fn empty_form(&mut self) -> (Handle, Handle) {
-        (self.word(EMPTY_WORD), self.loading.loader.inflection(&Form::default()))
+    fn empty_form(&mut self) -> FormIds {
+        (self.word(EMPTY_WORD), self.loading.builder.no_inflection())
     }
 
-    fn with_fillers(&mut self, entry: Handle, anchors: &[(&str, &str)]) -> Handle {
+    fn with_fillers(&mut self, entry: EntryId, anchors: &[(&str, &str)]) -> Option<EntryId> {
         let filler = |&(word, part_of_speech): &(&str, &str)| {
             if word.starts_with(EPSILON) {
                 return (vec![self.empty_form()], None);
@@ -338,16 +333,17 @@ impl<'a> Reader<'a, '_> {
             (forms, Some(spelling))
         };
         let fillers: Vec<_> = anchors.iter().map(filler).collect();
-        self.loading.loader.with_phrase(entry, &fillers)
+        let answer = self.loading.builder.entry_with_phrase(entry, &fillers);
+        self.loading.accepted(answer)
     }
 
     /// Files each entry under the lexemes that select it, and returns those that need none.
-    fn syntax(&mut self, source: &'a Arc<Source>) -> Vec<Handle> {
+    fn syntax(&mut self, source: &'a Arc<Source>) -> Vec<EntryId> {
         let (mut always, mut anchors, mut previous) = (Vec::new(), Vec::new(), None);
         for line in lines(&source.text) {
             let Some((index, mut entry)) = self.line(source, line, &mut anchors) else { continue };
             if anchors.len() > 1 {
-                entry = entry.map(|entry| self.with_fillers(entry, &anchors));
+                entry = entry.and_then(|entry| self.with_fillers(entry, &anchors));
             }
             if index == ALWAYS {
                 always.extend(entry);
@@ -372,7 +368,7 @@ impl<'a> Reader<'a, '_> {
         always
     }
 
-    fn defaults(&mut self, source: &'a Arc<Source>) -> FxHashMap<&'a str, Vec<Handle>> {
+    fn defaults(&mut self, source: &'a Arc<Source>) -> FxHashMap<&'a str, Vec<EntryId>> {
         let (mut defaults, mut anchors) = (FxHashMap::<_, Vec<_>>::default(), Vec::new());
         for line in lines(&source.text) {
             match (self.line(source, line, &mut anchors), anchors.as_slice()) {
@@ -388,21 +384,23 @@ impl<'a> Reader<'a, '_> {
         defaults
     }
 
-    fn declare(&mut self, always: &[Handle], defaults: &FxHashMap<&str, Vec<Handle>>) {
+    fn declare(&mut self, always: &[EntryId], defaults: &FxHashMap<&str, Vec<EntryId>>) {
         let defaults_for = |part_of_speech: &str| defaults.get(part_of_speech).map_or(&[][..], Vec::as_slice);
         let (mut forms, mut entries) = (Vec::new(), Vec::new());
         for lexeme in &self.lexemes {
             self.forms.copy_into(lexeme.forms, &mut forms);
             self.entries.copy_into(lexeme.entries, &mut entries);
             let entries = if lexeme.has_own_entries { &entries } else { defaults_for(lexeme.part_of_speech) };
-            self.loading.loader.lemma(lexeme.lemma, &forms, entries);
+            let answer = self.loading.builder.add_lemma_by_ids(lexeme.lemma, &forms, entries);
+            self.loading.accepted(answer);
         }
         let ((empty, uninflected), unknown) = (self.empty_form(), self.word(UNKNOWN_WORD));
         for (word, entries) in [(empty, always), (unknown, defaults_for("N"))]
             .into_iter()
             .filter(|special| !special.1.is_empty())
         {
-            self.loading.loader.lemma(word, &[(word, uninflected)], entries);
+            let answer = self.loading.builder.add_lemma_by_ids(word, &[(word, uninflected)], entries);
+            self.loading.accepted(answer);
         }
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::diagnostic::Source;
 use crate::loading::Loading;
-use crate::reader::ReadLimit;
+use crate::options::ReadLimit;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Form<'a> {

@@ -8,7 +8,9 @@ mod trees;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use tag_core::internal::{Declaration, Subject, composed};
+use tag_core::Subject;
+use tag_core::model::{Declaration, Start};
+use tag_core::text::composed;
 
 use crate::diagnostic::Source;
 use crate::loading::{Convention, Loading};
@@ -92,7 +94,7 @@ pub(crate) fn read(loading: &mut Loading, path: &Path) {
 
     let templates = Templates::read(loading, release.templates.as_ref());
     read_start(loading, &gram);
-    loading.loader.declare(&Declaration::LowercaseFirst);
+    loading.declare(Declaration::LowercaseFirst);
     let sources: Vec<_> =
         tree_files.iter().filter_map(|file| loading.open(file, Convention::Latin1, None)).collect();
     let inventory = trees::read(loading, &sources, &templates);
@@ -121,7 +123,7 @@ fn read_start(loading: &mut Loading, gram: &Arc<Source>) {
             }
         }
     }
-    loading.loader.declare(&Declaration::Start { label: "S".to_owned(), features });
+    loading.declare(Start::new("S").with_features(features));
 }
 
 /// The lines that are not blank, trimmed.

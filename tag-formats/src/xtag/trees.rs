@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tag_core::internal::{
-    Declaration, Equation, Handle, NodeDeclaration, NodeKind, Path, Side, Slot, Subject, TreeDeclaration,
-    composed,
-};
+use tag_core::model::{Equation, Family, Node, NodeKind, Path, Side, Slot, Tree};
+use tag_core::text::composed;
+use tag_core::{EquationId, Subject};
 
 use super::equations::{self, Templates};
 use super::lisp::{self, Form, elements};
@@ -25,7 +24,7 @@ pub(super) struct Inventory {
 
 /// One line of equations. Most lines occur in many trees.
 struct Line {
-    equations: Vec<Handle>,
+    equations: Vec<EquationId>,
     bottoms: Vec<String>,
 }
 
@@ -74,7 +73,7 @@ impl<'a> Reader<'a, '_> {
         let name = readable(&stem.to_string_lossy().replace("_p", "P"));
         self.loading.places.add(Subject::Family(name.clone()), source.at(0..0), Vec::new());
         self.inventory.families.insert(name.clone());
-        self.loading.loader.declare(&Declaration::Family { name, trees });
+        self.loading.declare(Family::new(name, trees));
     }
 
     fn tree(
@@ -84,8 +83,7 @@ impl<'a> Reader<'a, '_> {
         header: &[Form<'a>],
         body: &[Form<'a>],
     ) -> Option<String> {
-        let (mut tree, place) =
-            (TreeDeclaration { name: readable(name), ..Default::default() }, source.of(name));
+        let (place, name, mut nodes) = (source.of(name), readable(name), Vec::new());
         let mut pending = vec![body];
         while let Some(form) = pending.pop() {
             let first_child = pending.len();
@@ -95,25 +93,19 @@ impl<'a> Reader<'a, '_> {
                 let hint = r#"a node is `(((("LABEL" . "subscript")) :flag value ...) child ...)`"#;
                 self.loading.abandon(
                     source.of(form[0].text),
-                    format!("cannot read this node of tree `{}`", tree.name),
+                    format!("cannot read this node of tree `{name}`"),
                     hint,
                 );
                 return None;
             };
-            tree.nodes.push(node);
+            nodes.push(node);
         }
-        if let Some((_, message, _)) = Loading::tree_faults(&tree).into_iter().next() {
-            self.loading.warn(place, message, "the tree is left out");
-            return None;
-        }
-
         let text =
             property(header, ":UNIFICATION-EQUATIONS").and_then(|value| value.string()).unwrap_or_default();
-        let substitutions = tree.nodes.iter_mut().filter(|node| node.kind == NodeKind::Substitution);
-        let mut substitutions: Vec<_> = substitutions
-            .map(|node| (self.templates.bottoms.contains(node.name.as_ref().unwrap_or(&node.label)), node))
-            .collect();
-        let mut handles = Vec::new();
+        let substitutions = nodes.iter_mut().filter(|node| node.kind() == NodeKind::Substitution);
+        let mut substitutions: Vec<_> =
+            substitutions.map(|node| (self.templates.bottoms.contains(name_of(node)), node)).collect();
+        let mut ids = Vec::new();
         for text in super::lines(text) {
             let line = self.lines.entry(text).or_insert_with(|| {
                 let equations = self.templates.expand(text).unwrap_or_else(|fault| {
@@ -124,74 +116,79 @@ impl<'a> Reader<'a, '_> {
                     bottoms: equations.iter().flat_map(equations::bottoms).cloned().collect(),
                     equations: equations
                         .iter()
-                        .map(|equation| self.loading.loader.equation(equation))
+                        .filter_map(|equation| {
+                            let answer = self.loading.builder.equation(equation);
+                            self.loading.accepted(answer)
+                        })
                         .collect(),
                 }
             });
-            handles.extend_from_slice(&line.equations);
+            ids.extend_from_slice(&line.equations);
             for (has_bottom, node) in &mut substitutions {
-                *has_bottom |= line.bottoms.contains(node.name.as_ref().unwrap_or(&node.label));
+                *has_bottom |= line.bottoms.iter().any(|name| name == name_of(node));
             }
         }
         // In XTAG a substitution node has no bottom. Its name goes to a free-standing structure that shares its top.
-        for (_, node) in substitutions.into_iter().filter(|(has_bottom, _)| *has_bottom) {
-            let name = node.name.take().unwrap_or_else(|| node.label.clone());
-            let top =
-                |name: &String| Path { slot: Slot::Named(name.clone(), Side::Top), features: Vec::new() };
-            let own = top(node.name.insert(format!("{name}!")));
-            handles.push(self.loading.loader.equation(&Equation::Link(own, top(&name))));
+        let links = substitutions.into_iter().filter(|(has_bottom, _)| *has_bottom).map(|(_, node)| {
+            let (old, new) = (name_of(node).to_owned(), format!("{}!", name_of(node)));
+            *node = node.clone().named(&new);
+            let [own, free] = [new, old].map(|name| Path::whole(Slot::Named(name, Side::Top)));
+            Equation::Link(own, free)
+        });
+        ids.extend(links.filter_map(|link| self.loading.builder.equation(&link).ok()));
+        if let Err(error) = self.loading.builder.add_tree_by_ids(&Tree::from_preorder(&name, nodes), &ids) {
+            self.loading.warn(place, error.faults()[0].message(), "the tree is left out");
+            return None;
         }
-        self.loading.loader.tree(&tree, &handles);
-        if self.loading.places.add(Subject::Tree(tree.name.clone()), place.clone(), Vec::new()).is_some() {
+        if self.loading.places.add(Subject::Tree(name.clone()), place.clone(), Vec::new()).is_some() {
             self.loading.warn(
                 place,
-                format!("tree `{}` is declared twice", tree.name),
+                format!("tree `{name}` is declared twice"),
                 "this one replaces the first",
             );
         }
-        self.inventory.trees.insert(tree.name.clone());
-        Some(tree.name)
+        self.inventory.trees.insert(name.clone());
+        Some(name)
     }
 
-    fn node(&mut self, form: &[Form], children: usize) -> Option<NodeDeclaration> {
+    fn node(&mut self, form: &[Form], children: usize) -> Option<Node> {
         let head = elements(form).next()?;
         let mut pair = elements(elements(elements(head).next()?).next()?);
         let (label, subscript) = (
             composed(pair.next()?[0].string()?),
             pair.nth(1).and_then(|sub| sub[0].string()).unwrap_or_default(),
         );
-        let mut node = NodeDeclaration { children, ..Default::default() };
+        let (mut kind, mut is_closed) = (NodeKind::Inner, false);
         let mut flags = elements(head).skip(1).map(|flag| flag[0].text);
         while let (Some(key), Some(value)) = (flags.next(), flags.next()) {
             let is =
                 |name: &str, set: &str| key.eq_ignore_ascii_case(name) && value.eq_ignore_ascii_case(set);
-            node.kind = match () {
+            kind = match () {
                 () if is(":headp", "T") => NodeKind::Anchor,
                 () if is(":substp", "T") => NodeKind::Substitution,
                 () if is(":footp", "T") => NodeKind::Foot,
-                () => node.kind,
+                () => kind,
             };
-            if is(":constraints", "\"NA\"") {
-                node.allowed = Some(Vec::new());
-            }
+            is_closed |= is(":constraints", "\"NA\"");
         }
-        if node.kind == NodeKind::Inner && children == 0 {
+        if kind == NodeKind::Inner && children == 0 {
             let is_empty = label == "PRO" || label.chars().all(|c| c == EPSILON);
-            let (kind, label) = if is_empty {
-                (NodeKind::Empty, String::new())
-            } else {
-                (NodeKind::Literal, label.into_owned())
-            };
-            return Some(NodeDeclaration { kind, label, ..Default::default() });
+            return Some(Node::literal(if is_empty { "" } else { &label }));
         }
-        node.name = (!subscript.is_empty()).then(|| [&label, "_", &composed(subscript)].concat());
-        if node.kind == NodeKind::Anchor {
+        let mut node = Node::new(kind, &*label).with_child_count(children);
+        if !subscript.is_empty() {
+            node = node.named([&label, "_", &composed(subscript)].concat());
+        }
+        if kind == NodeKind::Anchor {
             self.inventory
                 .anchors
                 .entry([&label, subscript].concat())
-                .or_insert_with(|| node.name.clone().unwrap_or_else(|| label.to_string()));
+                .or_insert_with(|| name_of(&node).to_owned());
         }
-        node.label = label.into_owned();
-        (!node.label.is_empty()).then_some(node)
+        (!label.is_empty()).then(|| if is_closed { node.without_adjunction() } else { node })
     }
+}
+
+fn name_of(node: &Node) -> &str {
+    node.name().unwrap_or(node.label())
 }

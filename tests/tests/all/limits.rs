@@ -71,3 +71,21 @@ fn a_very_wide_tree_parses() {
     let parser = parser(&format!("tree t: S [f=x] {{ {} }}", r#"A { "a" } "#.repeat(5000)));
     assert_eq!(count(&parser, &"a ".repeat(5000)), "1");
 }
+
+#[test]
+fn counting_listing_and_drawing_are_metered() {
+    let mut parser = parser(r#"tree more: S { "a" S! } tree last: S { "a" }"#);
+    parser.set_limit(Limit::Memory, 3_000_000);
+    let forest = parser.parse(&"a ".repeat(30_000)).unwrap();
+    let best = forest.derivations().next().unwrap();
+    assert_eq!(best.try_derived(&mut forest.meter()).unwrap_err().limit(), Some(Limit::Memory));
+    assert_eq!(best.derived().nodes().len(), 60_000);
+    assert_eq!(tag_render::svg(&forest).unwrap_err().limit(), Some(Limit::Memory));
+
+    let (forest, control) = (tag_tests::parser(AMBIGUOUS).parse(&"a ".repeat(12)).unwrap(), Control::new());
+    let mut derivations = forest.derivations();
+    control.cancel();
+    let stopped = || forest.meter().with_control(&control);
+    assert!(forest.try_count(&mut stopped()).is_err() && derivations.try_next(&mut stopped()).is_err());
+    assert_eq!(derivations.next(), forest.derivations().next());
+}

@@ -1,0 +1,74 @@
+//! The spans under feet, where auxiliary trees meet their sites.
+
+use crate::driver::stack::Stack;
+use crate::forest::graph::Yield;
+use crate::store::{List, Lists, ids};
+use crate::table::Symbol;
+
+ids! {
+    /// The span under a foot. The first ones stand for the sites that wait on the plain stack.
+    Gap;
+}
+
+/// A subtree that covers a gap, before anything adjoins to it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Site {
+    pub(super) subtree: Symbol,
+    /// The gap under its own foot, if it has one.
+    pub(super) inner_gap: Gap,
+    pub(super) slots: Yield,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Gaps {
+    /// How many sites wait on the stack.
+    on_stack: u32,
+    /// By gap of the chart's own.
+    lists: Vec<List<Site>>,
+    pub(super) sites: Lists<Site>,
+    /// The first gap that ends at the current column.
+    first_open: Gap,
+}
+
+impl Gaps {
+    pub(super) fn heap_bytes(&self) -> usize {
+        size_of_val(&*self.lists) + self.sites.heap_bytes()
+    }
+
+    pub(super) fn reset(&mut self, stack: &Stack) {
+        self.on_stack = stack.top().sites;
+        self.lists.clear();
+        self.sites.clear();
+    }
+
+    fn next_gap(&self) -> Gap {
+        Gap(self.on_stack + self.lists.len() as u32)
+    }
+
+    pub(super) fn open_column(&mut self) {
+        self.first_open = self.next_gap();
+    }
+
+    /// A new gap that ends at the current column.
+    pub(super) fn add(&mut self) -> Gap {
+        let gap = self.next_gap();
+        self.lists.push(List::default());
+        gap
+    }
+
+    pub(super) fn add_site(&mut self, gap: Gap, site: Site) {
+        self.sites.push(&mut self.lists[(gap.0 - self.on_stack) as usize], site);
+    }
+
+    /// The sites of a gap; `None` if its one site waits on the stack.
+    #[inline]
+    pub(super) fn sites_of(&self, gap: Gap) -> Option<List<Site>> {
+        self.lists.get(gap.0.checked_sub(self.on_stack)? as usize).copied()
+    }
+
+    /// The index of a gap among those that end at the current column, and so may still gain sites.
+    #[inline]
+    pub(super) fn as_open(&self, gap: Gap) -> Option<usize> {
+        gap.index().checked_sub(self.first_open.index())
+    }
+}

@@ -1,0 +1,174 @@
+//! A parse from text to forest, stage by stage.
+
+use std::sync::Arc;
+
+use super::{Engine, Scratch};
+use crate::driver::{Context, Driver, Outcome};
+use crate::forest::{Analyses, Forest};
+use crate::grammar::Name;
+use crate::input::{Lexer, Position, Sentence, SentenceBuilder, Token};
+use crate::limits::{Limit, Meter, Stop};
+use crate::refine::{Recipes, Refiner};
+use crate::table::States;
+
+pub(crate) enum Source<'a> {
+    Text(&'a str),
+    Tokens(Vec<Token>),
+    /// Tokenised before, by an engine of the same grammar.
+    Sentence(&'a Sentence),
+}
+
+/// What the caller wants to know.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Goal {
+    Forest,
+    /// Only whether there is a derivation. The forest may then be hollow.
+    Recognition,
+}
+
+/// Why a sentence has no forest.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Cause {
+    /// The grammar does not know the token at this position.
+    Unknown(Position),
+    /// With the position at which the driver gave up, which is only a first guess at the fault.
+    Rejected(Position),
+    Stopped(Stop),
+}
+
+impl From<Stop> for Cause {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+/// A sentence as far as it was read, and why it has no forest.
+pub(crate) struct Failure {
+    pub(crate) sentence: Sentence,
+    pub(crate) cause: Cause,
+}
+
+impl Engine {
+    /// The whole parse: tokenise, look up, drive, refine, forest.
+    pub(crate) fn parse(
+        &self,
+        source: Source,
+        goal: Goal,
+        scratch: &mut Scratch,
+        meter: &mut Meter,
+    ) -> Result<Forest, Box<Failure>> {
+        let mut sentence = Sentence::default();
+        let stages = || {
+            sentence = self.tokenise(source, scratch, meter)?;
+            if let Some(unknown) = sentence.unknown_tokens().next() {
+                return Err(Cause::Unknown(Position(unknown as u32)));
+            }
+            self.look_up(&sentence, scratch, meter)?;
+            let states = self.states.load();
+            let (mut context, driver, refiner, recipes) = self.context(&states, &sentence, scratch);
+            // The second pass reads the skeleton node by node, which the plain stack does not write.
+            let refines = context.selected.needs_refining;
+            context.deterministic &= !refines;
+            context.builds_forest = goal == Goal::Forest || refines;
+            let root = match driver.run(&context, meter)? {
+                Outcome::Accepted(root) => root,
+                Outcome::Rejected(position) => return Err(Cause::Rejected(position)),
+            };
+            if !refines {
+                return Ok(Analyses { graph: driver.take_graph(), root, uses: Vec::new() });
+            }
+            meter.held += driver.heap_bytes();
+            refiner.run(&context, recipes, driver.graph(), root, meter)?.ok_or(Cause::Rejected(context.end()))
+        };
+        let has_features = self.settings.unification.is_on();
+        match { stages }() {
+            Ok(analyses) => {
+                Ok(Forest::new(self.store.clone(), sentence.input, analyses, has_features, meter.limits))
+            }
+            Err(cause) => Err(Box::new(Failure { sentence, cause })),
+        }
+    }
+
+    pub(crate) fn tokenise(
+        &self,
+        source: Source,
+        scratch: &mut Scratch,
+        meter: &mut Meter,
+    ) -> Result<Sentence, Stop> {
+        meter.check(match &source {
+            Source::Sentence(sentence) => sentence.heap_bytes(),
+            Source::Text(text) => text.len(),
+            Source::Tokens(tokens) => tokens.iter().map(Token::heap_bytes).sum(),
+        })?;
+        let (vocabulary, builder) = (self.vocabulary(), SentenceBuilder::new(&mut scratch.types));
+        if self.store.has_lexer() && self.lexer.get().is_none() {
+            let too_large = Stop::Limit(Limit::RegexSize, meter.limits.get(Limit::RegexSize));
+            let lexer = Lexer::new(&vocabulary, meter.limits.size(Limit::RegexSize)).ok_or(too_large)?;
+            self.lexer.get_or_init(|| lexer);
+        }
+        let mut lexer = self
+            .lexer
+            .get()
+            .map(|lexer| (lexer, scratch.lexer_cache.get_or_insert_with(|| lexer.create_cache())));
+        match (source, &mut lexer) {
+            (Source::Text(text), Some((lexer, cache))) => lexer.tokenise(cache, text, builder, meter),
+            (Source::Sentence(sentence), _) => Ok(sentence.clone()),
+            (Source::Text(text), None) => vocabulary.tokenise(text, builder, meter),
+            (Source::Tokens(tokens), _) => Ok(builder.take_tokens(tokens.into_iter(), &vocabulary, |text| {
+                lexer.as_mut().map_or(Name::NONE, |(lexer, cache)| lexer.classify(cache, text))
+            })),
+        }
+    }
+
+    pub(crate) fn look_up(
+        &self,
+        sentence: &Sentence,
+        scratch: &mut Scratch,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        let Scratch { lookup, recipes, selected, .. } = scratch;
+        meter.held = sentence.heap_bytes();
+        lookup.select(&self.vocabulary(), &mut recipes.templates, sentence, selected, meter)?;
+        if !self.settings.filters {
+            selected.make_all_live(&self.vocabulary());
+        }
+        Ok(())
+    }
+
+    /// What the driver reads, for the sentence that was last looked up; and the rest of the scratch.
+    fn context<'a>(
+        &'a self,
+        states: &'a Arc<States>,
+        sentence: &'a Sentence,
+        scratch: &'a mut Scratch,
+    ) -> (Context<'a>, &'a mut Driver, &'a mut Refiner, &'a mut Recipes) {
+        if scratch.table.0.as_ptr() != Arc::as_ptr(states) {
+            scratch.table = (Arc::downgrade(states), self.start_state(states));
+            scratch.driver.forget_actions();
+        }
+        let context = Context {
+            store: &self.store,
+            catalog: self.catalog(),
+            states,
+            start: scratch.table.1,
+            lookup: &scratch.lookup,
+            selected: &scratch.selected,
+            tokens: &sentence.tokens,
+            deterministic: self.settings.deterministic,
+            builds_forest: true,
+        };
+        (context, &mut scratch.driver, &mut scratch.refiner, &mut scratch.recipes)
+    }
+
+    /// Lends the driver to `work`, set up for the sentence that was last looked up.
+    pub(crate) fn drive<T>(
+        &self,
+        sentence: &Sentence,
+        scratch: &mut Scratch,
+        work: impl FnOnce(Context, &mut Driver) -> T,
+    ) -> T {
+        let states = self.states.load();
+        let (context, driver, ..) = self.context(&states, sentence, scratch);
+        work(context, driver)
+    }
+}

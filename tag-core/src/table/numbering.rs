@@ -1,0 +1,171 @@
+//! Numbers for symbols and items, which last across edits so that states can be found again by kernel.
+
+use super::classes::{self, Classes};
+use super::{Item, Kind, Symbol};
+use crate::grammar::model::NodeKind;
+use crate::grammar::{DEFAULT_START, Name, Node, Record, Store, Tree, Word};
+use crate::store::{Bits, Interner, NONE, Rows, persist_fields};
+
+// A subtree's flags, and where its children start in its row.
+pub(super) const OPEN: u32 = 1;
+pub(super) const OBLIGATORY: u32 = 2;
+pub(super) const CHILDREN: usize = 4;
+
+// The rows of `Numbering::notes`.
+const GOAL: u32 = 0;
+pub(super) const ITEM_COUNT: u32 = 1;
+pub(super) const FREE_ITEMS: u32 = 2;
+pub(super) const NULLABLE_CLASSES: u32 = 3;
+const WORDLESS_CLASSES: u32 = 4;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Numbering {
+    pub(super) symbols: Interner,
+    /// By subtree: its items, from dot 0 to the end.
+    pub(super) items: Rows,
+    /// By tree: its root subtree, then the lexical class of each anchor.
+    pub(super) roots: Rows,
+    pub(super) notes: Rows,
+}
+
+persist_fields!(Numbering: symbols, items, roots, notes);
+
+impl Numbering {
+    /// Brings the numbering up to date with `store`. `older` is the grammar that it was made for.
+    pub(crate) fn update(&mut self, store: &mut Store, older: Option<&Store>) {
+        let start = store.start().map_or_else(|| store.intern_name(DEFAULT_START), |(label, _)| label);
+        let sentence = self.labelled(Kind::Substitution, start);
+        let goal = self.subtree(Name::NONE, 0, Record::NONE, &[sentence.0]);
+        self.notes.set(GOAL, &[goal.0]);
+
+        let Classes { by_tree: classes, nullable, wordless } =
+            classes::assign(store, &self.roots, &mut self.symbols);
+        self.notes.set(NULLABLE_CLASSES, &nullable);
+        self.notes.set(WORDLESS_CLASSES, &wordless);
+        let older = older.filter(|older| older.has_same_tokens(store));
+        for name in (0..self.roots.len()).filter(|&name| store.tree(Name(name)).is_none()) {
+            self.roots.set(name, &[]);
+        }
+        for tree in store.trees() {
+            let classes = classes.get(tree.name.0);
+            let unchanged =
+                older.and_then(|older| older.tree(tree.name)).is_some_and(|old| old.is_same_as(tree));
+            if !unchanged || self.classes(tree.name) != classes {
+                let root = self.share_subtrees(store, tree, classes);
+                self.roots.set(tree.name.0, &[&[root.0], classes].concat());
+            }
+        }
+    }
+
+    pub(crate) fn goal(&self) -> Symbol {
+        Symbol(self.notes.get(GOAL)[0])
+    }
+
+    pub(crate) fn start_item(&self) -> Item {
+        Item(self.items.get(self.goal().0)[0])
+    }
+
+    /// The terminals of a tree's anchors, from left to right.
+    pub(crate) fn classes(&self, tree: Name) -> &[u32] {
+        self.roots.get(tree.0).get(1..).unwrap_or_default()
+    }
+
+    pub(crate) fn literal(&self, word: Word) -> Option<Symbol> {
+        self.find(Kind::Literal, word.0)
+    }
+
+    pub(crate) fn token(&self, name: Name) -> Option<Symbol> {
+        self.find(Kind::Token, name.0)
+    }
+
+    pub(super) fn find(&self, kind: Kind, text: u32) -> Option<Symbol> {
+        self.symbols.find(&[kind as u32, text]).map(Symbol)
+    }
+
+    pub(super) fn children(&self, symbol: Symbol) -> &[u32] {
+        let row = self.symbols.get(symbol.0);
+        if Kind::of(row) == Kind::Subtree { &row[CHILDREN..] } else { &[] }
+    }
+
+    /// The lexical classes that no word fills.
+    pub(crate) fn wordless_classes(&self) -> Bits {
+        self.notes.get(WORDLESS_CLASSES).iter().copied().collect()
+    }
+
+    /// How many symbols were added at run time, in use or not.
+    pub(crate) fn interned(&self) -> usize {
+        self.symbols.added()
+    }
+
+    fn labelled(&mut self, kind: Kind, label: Name) -> Symbol {
+        Symbol(self.symbols.intern(&[kind as u32, label.0]))
+    }
+
+    fn subtree(&mut self, label: Name, flags: u32, allowed: Record, children: &[u32]) -> Symbol {
+        let row = [&[Kind::Subtree as u32, label.0, flags, allowed.0], children].concat();
+        let subtree = self.symbols.intern(&row);
+        if self.items.get(subtree).is_empty() {
+            let (mut free, mut count) = (self.notes.get(FREE_ITEMS).to_vec(), self.notes.count(ITEM_COUNT));
+            let mut allocate = || free.pop().unwrap_or_else(|| (count, count += 1).0);
+            let items: Vec<u32> = (0..=children.len()).map(|_| allocate()).collect();
+            self.items.set(subtree, &items);
+            self.notes.set(FREE_ITEMS, &free);
+            self.notes.set(ITEM_COUNT, &[count]);
+            if flags & OPEN != 0 {
+                self.labelled(Kind::Foot, label);
+                self.labelled(Kind::Auxiliaries, label);
+            }
+        }
+        Symbol(subtree)
+    }
+
+    /// The symbol of each node of a tree; `Symbol::NONE` for a node that is dropped.
+    pub(crate) fn symbols_of(&self, store: &Store, tree: Tree) -> Vec<Symbol> {
+        // All are there already, so the clone is never written to.
+        self.clone().intern_nodes(store, tree, self.classes(tree.name))
+    }
+
+    /// Interns the nodes of `tree`, leaves first.
+    fn intern_nodes(&mut self, store: &Store, tree: Tree, classes: &[u32]) -> Vec<Symbol> {
+        let (mut symbols, mut children) = (vec![NONE; tree.len() as usize], Vec::new());
+        let mut classes = classes.iter().rev();
+        for index in (0..tree.len()).rev() {
+            let node = tree.node(index);
+            children.clear();
+            children.extend(tree.children(index).map(|child| symbols[child as usize]).filter(|&s| s != NONE));
+            if node.kind == NodeKind::Anchor {
+                children.extend(classes.next());
+            }
+            symbols[index as usize] = if !store.is_inner(&node) {
+                self.leaf(&node).0
+            } else if children.is_empty() && index > 0 && !store.is_site(&node) {
+                NONE
+            } else {
+                let flags = (OPEN * u32::from(node.open)) | (OBLIGATORY * u32::from(node.obligatory));
+                self.subtree(node.label(), flags, node.allowed, &children).0
+            };
+        }
+        symbols.into_iter().map(Symbol).collect()
+    }
+
+    /// Interns `tree`, and returns its root.
+    fn share_subtrees(&mut self, store: &Store, tree: Tree, classes: &[u32]) -> Symbol {
+        let (root, label) = (self.intern_nodes(store, tree, classes)[0], tree.root().label());
+        self.labelled(if tree.foot().is_some() { Kind::Auxiliaries } else { Kind::Substitution }, label);
+        if store.is_inner(&tree.root()) {
+            return root;
+        }
+        // A tree that is one leaf still needs an item to be reduced by.
+        self.subtree(label, 0, Record::NONE, root.present().map(|leaf| leaf.0).as_slice())
+    }
+
+    fn leaf(&mut self, node: &Node) -> Symbol {
+        match (node.kind, node.literal()) {
+            (_, Some(word)) => Symbol(self.symbols.intern(&[Kind::Literal as u32, word.0])),
+            (NodeKind::Substitution, _) => self.labelled(Kind::Substitution, node.label()),
+            (NodeKind::Foot, _) => self.labelled(Kind::Foot, node.label()),
+            (NodeKind::Bare, _) => self.labelled(Kind::Token, node.label()),
+            _ => Symbol::NONE,
+        }
+    }
+}

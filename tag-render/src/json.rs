@@ -1,0 +1,124 @@
+//! One JSON object for each sentence.
+//!
+//! A derivation nests as deep as the input is long, so it is written by hand and not through a `Value`.
+
+use serde_json::{Map, Value, json};
+use tag_core::{Count, Derivation, ErrorKind, Features, Forest, Meter, ParseError, Stopped};
+
+use crate::explain::Rejection;
+
+/// How often the text is copied on its way out.
+const COPIES: usize = 4;
+
+/// Readers that split at any Unicode line break must still see one line.
+fn one_line(json: String) -> String {
+    json.replace('\u{85}', "\\u0085").replace('\u{2028}', "\\u2028").replace('\u{2029}', "\\u2029") + "\n"
+}
+
+pub(crate) fn accepted(
+    forest: &Forest,
+    count: &Count,
+    parses: &[Derivation],
+    meter: &mut Meter,
+) -> Result<String, Stopped> {
+    meter.charge(
+        forest.tokens().len(),
+        forest.tokens().len() * size_of::<Value>() + COPIES * forest.text().len(),
+    )?;
+    let (sentence, tokens) = (json!(forest.text()), json!(forest.tokens().collect::<Vec<_>>()));
+    let parses = parses.iter().map(|own| parse(own, meter)).collect::<Result<Vec<_>, _>>()?.join(",");
+    Ok(one_line(format!(
+        r#"{{"sentence":{sentence},"tokens":{tokens},"count":"{count}","error":null,"parses":[{parses}]}}"#
+    )))
+}
+
+fn parse(parse: &Derivation, meter: &mut Meter) -> Result<String, Stopped> {
+    let derived = parse.try_derived(meter)?;
+    let mut text = format!(r#"{{"derived":{},"derivation":"#, json!(derived.to_string()));
+    // For each open node, how many children are still to come.
+    let mut open: Vec<usize> = Vec::new();
+    let mut charged = 0;
+    for node in parse.nodes() {
+        meter.charge(4, COPIES * (text.len() - std::mem::replace(&mut charged, text.len())))?;
+        text += &format!(
+            r#"{{"tree":{},"words":{},"#,
+            json!(node.name()),
+            json!(node.words().collect::<Vec<_>>())
+        );
+        if let Some((operation, address)) = node.operation().zip(node.address()) {
+            text += &format!(r#""operation":"{operation}","address":"{address}","#);
+        }
+        text += r#""children":["#;
+        open.push(node.children().count());
+        while open.pop_if(|left| *left == 0).is_some() {
+            text += "]}";
+            if let Some(left) = open.last_mut() {
+                *left -= 1;
+                text += if *left > 0 { "," } else { "" };
+            }
+        }
+    }
+    let mut featured = Vec::new();
+    for (index, node) in derived.nodes().enumerate() {
+        let (features, tokens) = (node.try_features(meter)?, node.token_range());
+        if !features.is_empty() {
+            let entry = json!({"node": index, "label": node.label(), "tokens": [tokens.start, tokens.end], "features": nested(&features)}).to_string();
+            meter.charge(4, COPIES * entry.len())?;
+            featured.push(entry);
+        }
+    }
+    Ok(text + &format!(r#","weight":{},"features":[{}]}}"#, json!(parse.weight()), featured.join(",")))
+}
+
+/// Deeper paths are joined with dots, because `Value` recurses.
+const DEEPEST: usize = 100;
+
+fn nested(features: &Features) -> Value {
+    let mut root = Value::Object(Map::new());
+    for (path, atoms) in features.iter() {
+        let (parents, rest) = path.split_at(DEEPEST.min(path.len() - 1));
+        let parent = parents.iter().fold(&mut root, |value, feature| &mut value[feature]);
+        parent[rest.join(".")] = if let [atom] = atoms { json!(atom) } else { json!(atoms) };
+    }
+    root
+}
+
+pub(crate) fn rejected(rejection: &Rejection) -> String {
+    let tokens: Vec<&str> = rejection.error.into_iter().flat_map(ParseError::tokens).collect();
+    let object = json!({
+        "sentence": rejection.sentence,
+        "tokens": tokens,
+        "count": rejection.count(),
+        "error": rejection.message,
+        "parses": [],
+        "explanation": rejection.error.map(explanation),
+    });
+    one_line(object.to_string())
+}
+
+fn explanation(error: &ParseError) -> Value {
+    let kind = match error.kind() {
+        ErrorKind::UnknownWord => "unknown-word",
+        ErrorKind::Syntax => "syntax",
+        ErrorKind::FeatureClash => "feature-clash",
+        ErrorKind::CyclicFeatures => "cyclic-features",
+        ErrorKind::Limit(_) => "limit",
+        _ => "cancelled",
+    };
+    let pieces = error.pieces().iter().map(|piece| {
+        json!({"labels": piece.labels().collect::<Vec<_>>(), "tokens": [piece.token_range().start, piece.token_range().end]})
+    });
+    let clash = error.clash().map(|clash| {
+        let trees: Vec<Value> = clash.trees().map(|(tree, words)| json!({"tree": tree, "words": words})).collect();
+        json!({"trees": trees, "node": clash.node(), "address": clash.address(), "path": clash.path(), "values": clash.values()})
+    });
+    json!({
+        "kind": kind,
+        "position": error.position(),
+        "suggestions": error.suggestions(),
+        "expected": error.expected().iter().map(ToString::to_string).collect::<Vec<_>>(),
+        "expected_is_exact": error.expected_is_exact(),
+        "pieces": pieces.collect::<Vec<_>>(),
+        "clash": clash,
+    })
+}
