@@ -5,13 +5,13 @@ tagc=$1 data=$2/data suites=$2/conformance
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 run() { python3 "$suites/run.py" "$@"; }
-all=(classic plain edits features tulipac xmg xtag-plain xtag-features)
+all=(classic plain edits rules precedence features tulipac xmg xtag-plain xtag-features)
 
 run "$tagc" "${all[@]}" --flags="--table eager --lr0" &
 eager=$!
 run "$tagc" "${all[@]}" --trees
 wait "$eager"
-run "$tagc" classic plain edits xtag-plain --trees --flags="--table eager"
+run "$tagc" classic plain edits rules precedence xtag-plain --trees --flags="--table eager"
 
 # Runs tagc, which must end with this status and say this.
 expect() {

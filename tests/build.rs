@@ -12,5 +12,5 @@ fn main() -> Result<(), tag_codegen::Error> {
         let folder = std::env::var("OUT_DIR").expect("Cargo sets it");
         std::fs::write(format!("{folder}/{name}_cut.rs"), cut.code()).expect("OUT_DIR is writable");
     }
-    Ok(())
+    tag_codegen::compile("cases/typed.tag")
 }

@@ -9,7 +9,7 @@ use tag_render::wording::counted;
 
 use crate::args::GrammarArgs;
 use crate::grammar::warnings;
-use crate::output::Failure;
+use crate::output::{Failure, labelled};
 use crate::watch::{Files, WatchedGrammar};
 
 const UNDO_STEPS: usize = 100;
@@ -106,7 +106,10 @@ impl Editor {
     }
 
     fn apply(&mut self, edit: Edit, done: String) -> Result<String, Failure> {
-        self.now.parser.apply(edit).map(|report| format!("{done}: {report}")).map_err(Failure::new)
+        let report = self.now.parser.apply(edit).map_err(Failure::new)?;
+        let warnings =
+            report.warnings().iter().map(|warning| labelled("warning", &warning.to_string()) + "\n");
+        Ok(format!("{}{done}: {report}", warnings.collect::<String>()))
     }
 
     fn part_reader(&self) -> tag_formats::Reader {

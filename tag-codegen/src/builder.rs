@@ -3,9 +3,10 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use tag_formats::{ReadLimit, Reader};
+use tag_formats::{Loaded, ReadLimit, Reader};
 
 use crate::emit::{self, Options};
+use crate::typed::{self, Embedding};
 
 /// Generates one module, with options.
 ///
@@ -100,7 +101,8 @@ impl Builder {
         let module = emit::Module::new(loaded.grammar(), self.options).map_err(Error)?;
         let warnings =
             loaded.warnings().iter().map(ToString::to_string).chain(module.warning.clone()).collect();
-        Ok(Generated { code: module.source().map_err(Error)?, warnings, files: loaded.files().to_vec() })
+        let code = module.source().map_err(Error)? + &typed_source(&loaded)?;
+        Ok(Generated { code, warnings, files: loaded.files().to_vec() })
     }
 
     /// Writes the source to `$OUT_DIR`, and tells Cargo of warnings and of the files to watch.
@@ -124,6 +126,15 @@ impl Builder {
         let written = std::fs::write(&draft, generated.code).and_then(|()| std::fs::rename(&draft, &path));
         written.map_err(|error| Error(format!("cannot write {}: {error}", path.display())))
     }
+}
+
+/// The items for a grammar's types and actions, if it has any.
+fn typed_source(loaded: &Loaded) -> Result<String, Error> {
+    let embedding = Embedding::Source(Default::default());
+    let items = typed::items(loaded.grammar(), loaded.actions(), &embedding)
+        .map_err(|faults| Error(faults.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n")))?;
+    let file = syn::parse2(items).map_err(|error| Error(error.to_string()))?;
+    Ok(embedding.fill_in(&prettyplease::unparse(&file)))
 }
 
 /// The source of a module, from [`Builder::generate`].

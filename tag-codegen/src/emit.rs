@@ -8,7 +8,7 @@ use tag_core::internal::{self, FORMAT_VERSION, ImageWriter};
 use tag_core::model::{Declaration, NodeKind};
 use tag_core::{Grammar, Parser};
 
-use crate::identifiers::variant_names;
+use crate::identifiers::{in_backticks, variant_names};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Options {
@@ -62,7 +62,7 @@ fn image(image: &ImageWriter, array: impl Fn(&str, &[u32]) -> TokenStream) -> To
         #(static #text_names: &[u8] = #texts;)*
         #(static #number_names: &[u32] = &[#numbers];)*
         ::tag_core::generated::check_format_version(#version);
-        ::tag_core::generated::Image::new(&[#(#number_names),*], &[#(#text_names),*])
+        ::tag_core::generated::Image::new(&[#(#number_names),*], &[#(#text_names),*]).version(#version)
     }}
 }
 
@@ -74,11 +74,6 @@ pub(crate) fn grammar_expression(grammar: &Grammar) -> TokenStream {
         static IMAGE: ::tag_core::generated::Image = #image;
         ::tag_core::generated::grammar(&IMAGE)
     }}
-}
-
-/// A name as code in a doc comment, whatever its characters.
-fn in_backticks(name: &str) -> String {
-    format!("`{}`", name.escape_debug().to_string().replace('`', "\\u{60}"))
 }
 
 impl Module {
@@ -211,10 +206,10 @@ impl Module {
                 #[doc = #of_doc]
                 #[must_use]
                 #[inline]
-                pub fn of(node: ::tag_core::#node<'_>) -> Option<Self> {
+                pub fn of(node: ::tag_core::#node<'_>) -> ::core::option::Option<Self> {
                     match node.name_id().number_in(&IMAGE) {
-                        #(#numbers => Some(Self::#variants),)*
-                        _ => None,
+                        #(#numbers => ::core::option::Option::Some(Self::#variants),)*
+                        _ => ::core::option::Option::None,
                     }
                 }
 

@@ -10,6 +10,7 @@ use tag_formats::{Diagnostic, Loaded, ReadLimit, Reader};
 
 use crate::emit::{self, Module, Options};
 use crate::flatten::Flattened;
+use crate::typed::{self, Embedding};
 
 enum Body {
     Inline(Flattened),
@@ -83,9 +84,9 @@ fn token_of(diagnostic: &Diagnostic, inline: Option<&Flattened>) -> Option<Span>
         .and_then(|span| inline?.span_at(span.start))
 }
 
-fn errors(error: &tag_formats::Error, inline: Option<&Flattened>, fallback: Span) -> syn::Error {
+fn errors(diagnostics: &[Diagnostic], inline: Option<&Flattened>, fallback: Span) -> syn::Error {
     let root = format!("{}{}", crate_root().display(), std::path::MAIN_SEPARATOR);
-    let each = error.diagnostics().iter().map(|diagnostic| {
+    let each = diagnostics.iter().map(|diagnostic| {
         let message =
             if diagnostic.file().is_some() { diagnostic.to_string() } else { diagnostic.without_place() };
         let message = if root.len() > 1 { message.replace(&root, "") } else { message };
@@ -95,7 +96,7 @@ fn errors(error: &tag_formats::Error, inline: Option<&Flattened>, fallback: Span
         all.combine(next);
         all
     });
-    all.unwrap_or_else(|| syn::Error::new(fallback, error))
+    all.unwrap_or_else(|| syn::Error::new(fallback, "the grammar has faults"))
 }
 
 /// A macro cannot warn on stable Rust, but it can use something deprecated.
@@ -125,9 +126,11 @@ fn expand_module(input: ModuleInput) -> syn::Result<TokenStream> {
         Body::Inline(flat) => (reader.read_str(&flat.text), Some(flat), name.span()),
         Body::File(path) => (reader.read(crate_root().join(path.value())), None, path.span()),
     };
-    let loaded = read.map_err(|error| errors(&error, inline, fallback))?;
+    let loaded = read.map_err(|error| errors(error.diagnostics(), inline, fallback))?;
     let module =
         Module::new(loaded.grammar(), options).map_err(|message| syn::Error::new(fallback, message))?;
+    let typed = typed::items(loaded.grammar(), loaded.actions(), &Embedding::Macro(inline))
+        .map_err(|faults| errors(&faults, inline, fallback))?;
     // Warnings in files are left to `tagc check`: a user who does not own the grammar could not silence them there.
     let at_tokens = loaded
         .warnings()
@@ -142,6 +145,7 @@ fn expand_module(input: ModuleInput) -> syn::Result<TokenStream> {
         #(#attributes)*
         #visibility mod #name {
             #items
+            #typed
             #dependencies
             #(#warnings)*
         }
@@ -171,11 +175,19 @@ pub fn expand_trees(input: TokenStream) -> TokenStream {
     let flat = Flattened::new(input);
     match Reader::new().partial().directory(crate_root()).read_str(&flat.text) {
         Ok(loaded) => {
+            if let Some(code) = loaded.actions().first() {
+                let fault = code.error(
+                    "`tag_trees!` takes no types or actions",
+                    "give the action as a closure to one of `TypedParser`'s `add_` methods",
+                );
+                let errors = errors(&[fault], Some(&flat), Span::call_site()).into_compile_error();
+                return quote!({ #errors });
+            }
             let (dependencies, grammar) = (dependencies(&loaded), emit::grammar_expression(loaded.grammar()));
             quote!({ #dependencies #grammar })
         }
         Err(error) => {
-            let errors = errors(&error, Some(&flat), Span::call_site()).into_compile_error();
+            let errors = errors(error.diagnostics(), Some(&flat), Span::call_site()).into_compile_error();
             quote!({ #errors })
         }
     }

@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use proc_macro2::{Ident, Span};
+
 const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma sigma \
                      tau upsilon phi chi psi omega";
 const CYRILLIC: &str = "a b v g d e zh z i j k l m n o p r s t u f kh ts ch sh shch w y q e yu ya";
@@ -52,6 +54,38 @@ pub(crate) fn variant_names(names: &[&str]) -> Vec<String> {
         variants[index] = candidates.find(|candidate| taken.insert(candidate.clone())).unwrap_or(plain);
     }
     variants
+}
+
+/// A name as code in a doc comment, whatever its characters.
+pub(crate) fn in_backticks(name: &str) -> String {
+    format!("`{}`", name.escape_debug().to_string().replace('`', "\\u{60}"))
+}
+
+/// A distinct name in snake case for each of the distinct `variants`. One that a generated method has gets a `_`.
+pub(crate) fn method_names(variants: &[String]) -> Vec<String> {
+    let mut taken: HashSet<String> =
+        ["all", "tokens", "span", "state", "self", "super", "crate"].map(str::to_owned).into();
+    let snake_case = |variant: &String| {
+        let (mut name, mut after_lower) = (String::new(), false);
+        for letter in variant.chars() {
+            name.extend((letter.is_uppercase() && after_lower).then_some('_'));
+            name.extend(letter.to_lowercase());
+            after_lower = letter.is_lowercase();
+        }
+        while !taken.insert(name.clone()) {
+            name.push('_');
+        }
+        name
+    };
+    variants.iter().map(snake_case).collect()
+}
+
+/// One of [`method_names`], raw if it is a keyword.
+pub(crate) fn method(name: &str) -> Ident {
+    syn::parse_str(name)
+        .ok()
+        .filter(|_| name != "gen")
+        .unwrap_or_else(|| Ident::new_raw(name, Span::call_site()))
 }
 
 #[cfg(test)]

@@ -15,6 +15,7 @@ mod emit;
 mod expand;
 mod flatten;
 mod identifiers;
+mod typed;
 
 use std::path::Path;
 

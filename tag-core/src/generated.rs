@@ -8,6 +8,7 @@ use crate::parser::Parser;
 use crate::store::Persist;
 pub use crate::store::{Image, check_format_version};
 use crate::table::{Numbering, States};
+pub use crate::typed::{Actions, Foreign, Plan, Replay};
 
 /// The grammar in an image.
 pub fn grammar(image: &Image) -> Grammar {

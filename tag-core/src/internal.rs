@@ -11,6 +11,11 @@ pub fn set_deterministic(parser: &mut Parser, on: bool) {
     parser.configure(|settings| settings.deterministic = on);
 }
 
+/// Turns off or on the trials by which the plain stack settles conflicts, to show that they change no result.
+pub fn set_trials(parser: &mut Parser, on: bool) {
+    parser.configure(|settings| settings.tries_conflicts = on);
+}
+
 /// Turns the filter by the sentence's words off or on, to show that it changes no result.
 pub fn set_filters(parser: &mut Parser, on: bool) {
     parser.configure(|settings| settings.filters = on);

@@ -52,6 +52,7 @@ mod table;
 #[cfg(test)]
 mod testing;
 pub mod text;
+mod typed;
 
 pub use explain::{Clash, ErrorKind, Expected, ParseError, Piece};
 pub use features::Features;
@@ -60,10 +61,11 @@ pub use forest::{
 };
 pub use grammar::{
     EntryId, EquationId, Fault, FormIds, Grammar, GrammarBuilder, GrammarError, InflectionId, Subject,
-    WordId, model,
+    Warning, WarningKind, WordId, model,
 };
 pub use input::Token;
-pub use inspect::{Conflict, Move, Warning, WarningKind};
+pub use inspect::{Conflict, Move};
 pub use limits::{Control, Limit, LimitError, Meter, Stopped};
 pub use parser::{Edit, EditReport, Parser, State, Stats};
 pub use table::StateId;
+pub use typed::ActionError;

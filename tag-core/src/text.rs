@@ -55,6 +55,20 @@ fn distance(a: &[char], b: &[char]) -> usize {
     table[table.len() - 1]
 }
 
+/// A text in double quotes, as the grammar language reads it back.
+pub fn quoted(text: &str) -> String {
+    let escape = |c: char| {
+        if c.is_control() || c == '"' || c == '\\' { c.escape_default().to_string() } else { c.to_string() }
+    };
+    format!("\"{}\"", text.chars().map(escape).collect::<String>())
+}
+
+/// A name as the grammar language reads it back: in quotes unless it is plain.
+pub fn quoted_name(name: &str) -> String {
+    let is_plain = !name.is_empty() && name.chars().all(unicode_ident::is_xid_continue);
+    if is_plain { name.to_owned() } else { quoted(name) }
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

@@ -9,6 +9,8 @@
 //!
 //! [`load`] reads a whole grammar from a path. A [`Reader`] takes options, and also returns the warnings.
 
+#[doc(hidden)]
+pub mod actions;
 mod diagnostic;
 mod language;
 mod loading;

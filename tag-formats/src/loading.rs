@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tag_core::model::Declaration;
 use tag_core::{GrammarBuilder, GrammarError, Subject};
 
+use crate::actions::Actions;
 use crate::diagnostic::{Diagnostic, Place, Source};
 use crate::options::{Options, ReadLimit};
 use crate::text::{self, Doubt};
@@ -82,6 +83,7 @@ pub(crate) struct Loading<'a> {
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) files: Vec<PathBuf>,
     pub(crate) places: Places,
+    pub(crate) actions: Actions,
     /// The names of declarations that could not be read.
     pub(crate) damaged: FxHashSet<String>,
     /// Whether a whole file is missing, so that names cannot be checked.
@@ -91,12 +93,22 @@ pub(crate) struct Loading<'a> {
 
 impl<'a> Loading<'a> {
     pub(crate) fn new(options: &'a Options) -> Self {
-        let (diagnostics, files, places, damaged) = Default::default();
+        let (diagnostics, files, places, actions, damaged) = Default::default();
         let mut builder = GrammarBuilder::new();
         // Each reader checks the nesting first, where it knows the place.
         builder.set_nesting(usize::MAX);
         builder.set_regex_size(options.bound(ReadLimit::RegexSize));
-        Self { options, builder, diagnostics, files, places, damaged, is_incomplete: false, errors: 0 }
+        Self {
+            options,
+            builder,
+            diagnostics,
+            files,
+            places,
+            actions,
+            damaged,
+            is_incomplete: false,
+            errors: 0,
+        }
     }
 
     pub(crate) fn report(&mut self, diagnostic: Diagnostic) {

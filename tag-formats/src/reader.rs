@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use tag_core::{Grammar, Subject, Warning};
 
+use crate::actions::Actions;
 use crate::diagnostic::{Diagnostic, Error, Source};
 use crate::loading::{Loading, Places};
 use crate::options::{Options, ReadLimit};
@@ -104,7 +105,8 @@ impl Reader {
     }
 
     fn finish(&self, loading: Loading) -> Result<Loaded, Error> {
-        let Loading { mut builder, mut diagnostics, files, places, damaged, is_incomplete, .. } = loading;
+        let Loading { mut builder, mut diagnostics, files, places, actions, damaged, is_incomplete, .. } =
+            loading;
         if let Some(label) = &self.0.start {
             builder.set_start_label(label);
         }
@@ -119,6 +121,13 @@ impl Reader {
                 let place = places.find(fault.subject(), fault.culprit());
                 diagnostics.push(Diagnostic::error(place, fault.message(), fault.hint()));
             }
+            for warning in grammar.warnings() {
+                diagnostics.push(Diagnostic::warning(
+                    places.find(warning.subject(), warning.culprit()),
+                    warning.to_string(),
+                    "",
+                ));
+            }
         }
         if diagnostics.iter().any(Diagnostic::is_error) {
             diagnostics.retain(Diagnostic::is_error);
@@ -127,7 +136,7 @@ impl Reader {
             });
             return Err(Error { diagnostics, files });
         }
-        Ok(Loaded { grammar, warnings: diagnostics, files, places })
+        Ok(Loaded { grammar, warnings: diagnostics, files, places, actions })
     }
 }
 
@@ -137,6 +146,7 @@ pub struct Loaded {
     warnings: Vec<Diagnostic>,
     files: Vec<PathBuf>,
     places: Places,
+    actions: Actions,
 }
 
 impl Loaded {
@@ -158,6 +168,11 @@ impl Loaded {
     /// Every file and folder that was read.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
+    }
+
+    #[doc(hidden)]
+    pub fn actions(&self) -> &Actions {
+        &self.actions
     }
 
     /// Gives a warning from [`Parser::check`](tag_core::Parser::check) its place in the source.

@@ -156,8 +156,12 @@ impl Renderer {
 
     /// A whole document with pictures of elementary trees. A format that does not draw gives text.
     pub fn trees(&self, Selection { title, word, trees }: &Selection) -> String {
-        let figures = trees.iter().map(|tree| Figure {
-            caption: format!("tree {}", tree.name()),
+        let figures = trees.iter().map(|(tree, precedence)| Figure {
+            caption: format!(
+                "tree {}{}",
+                tree.name(),
+                precedence.map(|own| format!(" {own}")).unwrap_or_default()
+            ),
             pictures: vec![Picture::elementary(tree, word.as_deref(), self.features)],
         });
         let remark = if title.is_empty() { String::new() } else { counted(trees.len(), "tree") };

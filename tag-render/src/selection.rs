@@ -3,7 +3,7 @@
 use std::fmt;
 
 use tag_core::Grammar;
-use tag_core::model::Tree;
+use tag_core::model::{Precedence, Tree};
 use tag_core::text::{composed, nearest};
 
 /// Elementary trees to draw with [`Renderer::trees`](crate::Renderer::trees). One tree converts into it.
@@ -12,17 +12,18 @@ pub struct Selection {
     pub(crate) title: String,
     /// The word to draw under their anchors.
     pub(crate) word: Option<String>,
-    pub(crate) trees: Vec<Tree>,
+    /// Each with its precedence, if it is an operator.
+    pub(crate) trees: Vec<(Tree, Option<Precedence>)>,
 }
 
 impl From<Tree> for Selection {
     fn from(tree: Tree) -> Self {
-        Self { title: String::new(), word: None, trees: vec![tree] }
+        Self { title: String::new(), word: None, trees: vec![(tree, None)] }
     }
 }
 
 impl Selection {
-    /// A tree, else a family, else a word's trees. `<NAME>` is always a family and `"NAME"` a word.
+    /// A tree, else a family, else a rule, else a word's trees. `<NAME>` is always a family and `"NAME"` a word.
     ///
     /// # Errors
     /// If the grammar has none of them.
@@ -39,14 +40,21 @@ impl Selection {
             grammar
                 .trees()
                 .filter(|tree| names.contains(tree))
-                .filter_map(|tree| grammar.tree(tree))
+                .filter_map(|tree| {
+                    Some((grammar.tree(tree)?, grammar.alternative(tree).and_then(|own| own.precedence())))
+                })
                 .collect()
         };
-        if let Some(tree) = grammar.tree(&name) {
-            Ok(tree.into())
+        let of_rule =
+            grammar.trees().filter(|tree| grammar.alternative(tree).is_some_and(|own| own.label() == name));
+        let of_rule: Vec<&str> = of_rule.collect();
+        if grammar.tree(&name).is_some() {
+            Ok(Self { title: String::new(), word: None, trees: in_order(&[&name]) })
         } else if let Some(family) = grammar.family(family) {
             let trees = in_order(&family.trees().iter().map(String::as_str).collect::<Vec<_>>());
             Ok(Self { title: format!("family {}", family.name()), word: None, trees })
+        } else if !of_rule.is_empty() {
+            Ok(Self { title: format!("rule {name}"), word: None, trees: in_order(&of_rule) })
         } else if grammar.words().any(|known| known == word) {
             Ok(Self {
                 title: format!("word {word:?}"),
@@ -69,7 +77,7 @@ pub struct UnknownName {
 
 impl fmt::Display for UnknownName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "the grammar has no tree, family or word {:?}", self.name)?;
+        write!(f, "the grammar has no tree, rule, family or word {:?}", self.name)?;
         if self.nearest.is_empty() { Ok(()) } else { write!(f, "; did you mean {}?", self.nearest) }
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod naive;
 pub mod random;
+pub mod rules;
 
 use tag_core::Parser;
 

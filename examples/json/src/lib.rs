@@ -1,13 +1,15 @@
 //! JSON, from a grammar file that `build.rs` compiles.
 
-use tag_core::Derivation;
+use std::borrow::Cow;
+
+use tag_core::ActionError;
 
 /// The generated parser.
 pub mod json {
     include!(concat!(env!("OUT_DIR"), "/json.rs"));
 }
 
-/// A JSON value that borrows its text. Strings keep their quotes and escapes.
+/// A JSON value that borrows its text where it can.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value<'a> {
     /// `null`.
@@ -16,50 +18,49 @@ pub enum Value<'a> {
     Bool(bool),
     /// A number.
     Number(f64),
-    /// A string, as it was written.
-    String(&'a str),
+    /// A string.
+    String(Cow<'a, str>),
     /// Elements in order.
     Array(Vec<Value<'a>>),
     /// Members in order.
-    Object(Vec<(&'a str, Value<'a>)>),
+    Object(Vec<(Cow<'a, str>, Value<'a>)>),
 }
 
-/// The value of a derivation from [`json::parser`].
-pub fn value(derivation: &Derivation) -> Value<'_> {
-    use json::Tree;
-    derivation.fold(|node, mut children| {
-        let mut child = || children.next().unwrap_or(Value::Null);
-        let terminal = |index| node.terminals().nth(index).unwrap_or_default();
-        match Tree::of(node) {
-            None | Some(Tree::Null) => Value::Null,
-            Some(Tree::True) => Value::Bool(true),
-            Some(Tree::False) => Value::Bool(false),
-            Some(Tree::Number) => Value::Number(node.text().parse().unwrap_or(f64::NAN)),
-            Some(Tree::String) => Value::String(node.text()),
-            Some(Tree::EmptyArray) => Value::Array(Vec::new()),
-            Some(Tree::EmptyObject) => Value::Object(Vec::new()),
-            Some(Tree::Array | Tree::Object) => child(),
-            Some(Tree::FirstElement) => Value::Array(vec![child()]),
-            Some(Tree::FirstMember) => Value::Object(vec![(terminal(0), child())]),
-            Some(Tree::NextElement | Tree::NextMember) => {
-                let mut list = child();
-                match &mut list {
-                    Value::Array(elements) => elements.push(child()),
-                    Value::Object(members) => members.push((terminal(1), child())),
-                    _ => {}
-                }
-                list
-            }
-        }
-    })
+/// The text of a `STRING` token, whose escapes the lexer has checked.
+///
+/// # Errors
+/// If it has half of a surrogate pair.
+#[inline]
+pub fn unescape(quoted: &str) -> Result<Cow<'_, str>, ActionError> {
+    let text = &quoted[1..quoted.len() - 1];
+    if !text.contains('\\') {
+        return Ok(Cow::Borrowed(text));
+    }
+    let (mut units, mut rest) = (Vec::new(), text);
+    while let Some((plain, escape)) = rest.split_once('\\') {
+        units.extend(plain.encode_utf16());
+        let (unit, length) = match escape.as_bytes()[0] {
+            b'u' => (u16::from_str_radix(&escape[1..5], 16)?, 5),
+            b'b' => (8, 1),
+            b't' => (9, 1),
+            b'n' => (10, 1),
+            b'f' => (12, 1),
+            b'r' => (13, 1),
+            itself => (itself.into(), 1),
+        };
+        units.push(unit);
+        rest = &escape[length..];
+    }
+    units.extend(rest.encode_utf16());
+    Ok(Cow::Owned(String::from_utf16(&units).map_err(|_| "half of a surrogate pair")?))
 }
 
 #[test]
 fn values_and_errors() {
-    let parser = json::parser();
-    let derivation = parser.parse(r#"{"a": [1, true], "b": {}}"#).unwrap().derivations().next().unwrap();
     let array = Value::Array(vec![Value::Number(1.0), Value::Bool(true)]);
-    assert_eq!(value(&derivation), Value::Object(vec![(r#""a""#, array), (r#""b""#, Value::Object(vec![]))]));
-    let error = parser.parse("[1,\n 2 3]").unwrap_err();
-    assert_eq!(error.to_string(), r#"unexpected "3" at line 2, column 4; expected "," or "]""#);
+    let object = Value::Object(vec![("a".into(), array), ("\"\n😀".into(), Value::Object(vec![]))]);
+    assert_eq!(json::parse(r#"{"a": [1, true], "\"\n\ud83d\ude00": {}}"#).unwrap(), object);
+    let error = |text| json::parse(text).unwrap_err().to_string();
+    assert_eq!(error("[1,\n 2 3]"), r#"unexpected "3" at line 2, column 4; expected "," or "]""#);
+    assert_eq!(error(r#"[1, "\ud83d"]"#), "half of a surrogate pair at line 1, column 5");
 }

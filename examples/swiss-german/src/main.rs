@@ -1,22 +1,32 @@
 //! Cross-serial dependencies: in a Swiss German clause all objects come first and all verbs after them, in the
 //! same order, and each verb sets the case of its own object. No context-free grammar can pair them up.
 
-use tag_core::ParseError;
 use tag_macros::tag_grammar;
+
+#[derive(Debug, PartialEq)]
+struct Pair<'a> {
+    verb: &'a str,
+    object: String,
+}
 
 tag_grammar! {
     mod swiss {
+        type S = Vec<Pair<'input>>;
+        type VP = Vec<Pair<'input>>;
+        type NP = String;
+
         /// Top and bottom differ, so a finite verb has to adjoin.
-        tree clause: S @NA { "das" NP! [case=nom] VP [form=finite][form=none] {} }
+        tree clause: S @NA { "das" NP! [case=nom] pairs=VP [form=finite][form=none] {} => { Vec::new() } } => { pairs }
 
         /// Each verb adjoins inside the one before it, which puts its object after that one's object and
-        /// itself after that one.
+        /// itself after that one. However far apart they end up, one action sees both.
         tree verb: VP @NA [form=?form] {
-            NP! [case=?case]
-            VP [form=?next][form=none] { VP* V+ @NA [form=?form, object=?case, next=?next] }
+            object=NP! [case=?case]
+            VP [form=?next][form=none] { earlier=VP* verb=V+ @NA [form=?form, object=?case, next=?next] }
+                => { earlier.into_iter().chain([Pair { verb, object }]).collect() }
         }
-        tree pronoun: NP+
-        tree noun: NP [case=?case] { D+ [case=?case] N+ }
+        tree pronoun: word=NP+ => { word.to_owned() }
+        tree noun: NP [case=?case] { article=D+ [case=?case] noun=N+ } => { format!("{article} {noun}") }
 
         word "mer": pronoun [case=nom]
         word ("d", "chind"): noun [case=nom|acc]
@@ -34,34 +44,26 @@ tag_grammar! {
     }
 }
 
-/// Each verb with its object.
-fn dependencies(clause: &str) -> Result<Vec<String>, ParseError> {
-    let mut pairs = Vec::new();
-    for derivation in swiss::parser().parse(clause)?.derivations() {
-        for verb in derivation.nodes().filter(|&node| swiss::Tree::of(node) == Some(swiss::Tree::Verb)) {
-            pairs.extend(
-                verb.words().zip(verb.children()).map(|(verb, object)| format!("{verb} → {}", object.text())),
-            );
-        }
-    }
-    Ok(pairs)
-}
-
 const GOOD: &str = "das mer d chind em Hans s huus lönd hälfe aastriiche";
 const BAD: &str = "das mer d chind de Hans s huus lönd hälfe aastriiche";
 
 fn main() {
     for clause in [GOOD, BAD] {
-        println!(
-            "{clause}\n  {}",
-            dependencies(clause).map_or_else(|error| error.to_string(), |pairs| pairs.join(", "))
-        );
+        println!("{clause}");
+        match swiss::parse(clause) {
+            Ok(pairs) => pairs.iter().for_each(|Pair { verb, object }| println!("  {verb} → {object}")),
+            Err(error) => println!("  {error}"),
+        }
     }
 }
 
 #[test]
 fn each_verb_governs_its_own_object() {
-    assert_eq!(dependencies(GOOD).unwrap(), ["lönd → d chind", "hälfe → em Hans", "aastriiche → s huus"]);
-    let error = dependencies(BAD).unwrap_err();
+    let pairs = [("lönd", "d chind"), ("hälfe", "em Hans"), ("aastriiche", "s huus")];
+    assert_eq!(
+        swiss::parse(GOOD).unwrap(),
+        pairs.map(|(verb, object)| Pair { verb, object: object.to_owned() })
+    );
+    let error = swiss::parse(BAD).unwrap_err();
     assert_eq!(error.clash().unwrap().values(), ["dat", "acc|nom"]);
 }

@@ -49,6 +49,7 @@ fn groups(parser: &Parser, loaded: &Loaded) -> Vec<(&'static str, Vec<Diagnostic
             WarningKind::UnusedFamily => "unused families",
             WarningKind::LoneFeature => "features that occur only once",
             WarningKind::ClashingEntry => "lexical entries that clash",
+            WarningKind::AmbiguousOperator => "ambiguous operators",
             _ => "others",
         };
         groups.push((title, alike.iter().map(|warning| loaded.locate(warning)).collect()));

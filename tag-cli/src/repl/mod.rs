@@ -177,6 +177,8 @@ impl Repl {
             "subtrees": stats.subtrees(),
             "classes": stats.classes(),
             "bytes": stats.bytes(),
+            "tokens": stats.tokens(),
+            "charted_tokens": stats.charted_tokens(),
         });
         if self.is_line_based() {
             return Output::write_whole(None, &format!("{figures}\n")).map(drop);

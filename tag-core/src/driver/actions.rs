@@ -16,7 +16,10 @@ pub(super) enum Action {
     Reduce(Symbol),
     Accept,
     Error,
-    Conflict,
+    /// With the index of the list of rivals.
+    Conflict(u32),
+    /// An anchor may be empty here, which is left to the chart.
+    EmptyAnchor,
 }
 
 /// Where a completed subtree can go from the state below it.
@@ -38,6 +41,7 @@ pub(super) struct Actions {
     actions: Vec<Vec<Action>>,
     /// By state, then by subtree.
     routes: Vec<Vec<Route>>,
+    rivals: Vec<Box<[Action]>>,
     pub(super) bytes: usize,
 }
 
@@ -58,33 +62,39 @@ impl Actions {
         }
     }
 
+    pub(super) fn rivals(&self, list: u32) -> &[Action] {
+        &self.rivals[list as usize]
+    }
+
     #[cold]
     fn fill_action(&mut self, context: &Context, state: StateId, next: TerminalSet) -> Action {
         let (catalog, closed, lookahead) =
             (context.catalog, context.closed(state), context.lookup.lookahead(next));
         let shifts =
             context.lookup.terminals(next).filter_map(|terminal| closed.goto(terminal)).map(Action::Shift);
-        let complete = context.kernel(state).map(|item| catalog.item(item));
-        let complete = complete.filter(|info| info.after == Symbol::NONE).map(|info| info.subtree);
-        let empty = catalog
-            .empty_subtrees
-            .iter()
-            .copied()
-            .filter(|&subtree| catalog.predicts(closed.wanted(), subtree));
-        let reductions = complete.chain(empty).filter_map(|subtree| match subtree == catalog.goal {
-            true => (next == TerminalSet::END).then_some(Action::Accept),
-            false => {
-                lookahead.viable.contains(catalog.symbol(subtree).last.0).then_some(Action::Reduce(subtree))
+        let reductions = catalog.reductions(context.states, state, lookahead).filter_map(|subtree| {
+            if subtree == catalog.goal {
+                (next == TerminalSet::END).then_some(Action::Accept)
+            } else {
+                Some(Action::Reduce(subtree))
             }
         });
-        // Empty anchors are left to the chart.
-        let empty_anchors =
-            catalog.nullable_classes.iter().filter(|&&c| closed.wants(c) && lookahead.follows.contains(c.0));
-        let mut all = shifts.chain(reductions).chain(empty_anchors.map(|_| Action::Conflict));
-        let action = match (all.next(), all.next()) {
-            (None, _) => Action::Error,
-            (Some(action), None) => action,
-            _ => Action::Conflict,
+        let all: Box<[Action]> = shifts.chain(reductions).collect();
+        let action = match *all {
+            _ if catalog
+                .nullable_classes
+                .iter()
+                .any(|&class| closed.wants(class) && lookahead.follows.contains(class.0)) =>
+            {
+                Action::EmptyAnchor
+            }
+            [] => Action::Error,
+            [action] => action,
+            _ => {
+                self.bytes += size_of_val(&*all);
+                self.rivals.push(all);
+                Action::Conflict(self.rivals.len() as u32 - 1)
+            }
         };
         remember(&mut self.actions, state, next.index(), action, &mut self.bytes)
     }

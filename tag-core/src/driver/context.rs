@@ -18,6 +18,8 @@ pub(crate) struct Context<'a> {
     pub(crate) tokens: &'a [TypeId],
     /// Whether the plain stack may run.
     pub(crate) deterministic: bool,
+    /// Whether it tries to settle a conflict by the next tokens.
+    pub(crate) tries_conflicts: bool,
     /// Recognition alone needs no forest.
     pub(crate) builds_forest: bool,
 }

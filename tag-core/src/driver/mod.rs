@@ -1,18 +1,23 @@
 //! The parser proper: from a sentence's terminals to a *skeleton*, the packed forest of all that the trees alone allow.
 //!
-//! [`stack`] runs a plain LR stack for as long as one action is possible. [`chart`] takes over at a conflict, and
-//! hands back when one stack is left. Both follow the same table, and each opens with a sentence traced through it.
+//! [`stack`] runs a plain LR stack for as long as one action is possible, and [`trials`] settle the conflicts
+//! that the next few tokens decide. [`chart`] takes over at any other, and hands back when one stack is left. Both follow the same table, and each opens with a sentence traced through it.
 
 mod actions;
 mod chart;
 mod context;
+mod frames;
+mod log;
 mod probe;
 mod stack;
 #[cfg(test)]
 mod tests;
+mod trials;
+mod ways;
 
 use chart::Chart;
 pub(crate) use context::Context;
+pub(crate) use log::Log;
 pub(crate) use probe::Continuations;
 use stack::{Halt, Stack};
 
@@ -33,6 +38,8 @@ pub(crate) struct Driver {
     stack: Stack,
     chart: Chart,
     graph: Graph,
+    /// How many tokens the chart has read since it was last asked.
+    pub(crate) charted_tokens: u64,
 }
 
 impl Driver {
@@ -44,6 +51,24 @@ impl Driver {
         }))
     }
 
+    /// The log of the plain stack, if that alone reaches an outcome, and without adjunction.
+    pub(crate) fn run_logged(
+        &mut self,
+        context: &Context,
+        meter: &mut Meter,
+    ) -> Result<Option<(Outcome, Log)>, Stop> {
+        self.stack.reset(context.start);
+        self.stack.log = Log::with_capacity(context.tokens.len());
+        let halt = self.stack.run::<true>(context, &mut self.graph, meter, Position::NONE);
+        let log = std::mem::take(&mut self.stack.log);
+        meter.within(Limit::States, context.states.added() as u64)?;
+        Ok(match halt? {
+            Halt::Accepted(root) => Some((Outcome::Accepted(root), log)),
+            Halt::Rejected(position) => Some((Outcome::Rejected(position), log)),
+            Halt::Conflict => None,
+        })
+    }
+
     /// Runs until there is an outcome, or until the chart has completed the last column. With `pause`, it stops
     /// in the chart at that position, before anything that depends on the token there.
     fn advance(
@@ -52,17 +77,18 @@ impl Driver {
         meter: &mut Meter,
         pause: Option<Position>,
     ) -> Result<Option<Outcome>, Stop> {
-        let Self { stack, chart, graph } = self;
+        let Self { stack, chart, graph, charted_tokens } = self;
         graph.clear();
         stack.reset(context.start);
         loop {
             if context.deterministic {
-                match stack.run(context, graph, meter, pause.unwrap_or(Position::NONE))? {
+                match stack.run::<false>(context, graph, meter, pause.unwrap_or(Position::NONE))? {
                     Halt::Accepted(root) => return Ok(Some(Outcome::Accepted(root))),
                     Halt::Rejected(position) => return Ok(Some(Outcome::Rejected(position))),
                     Halt::Conflict => {}
                 }
             }
+            let stack = &mut stack.frames;
             chart.take_over(context, stack, graph);
             loop {
                 let position = chart.position();
@@ -73,6 +99,7 @@ impl Driver {
                 if position == context.end() {
                     return Ok(None);
                 }
+                *charted_tokens += 1;
                 if context.deterministic && Some(position.next()) != pause && chart.hand_back(context, stack)
                 {
                     break;

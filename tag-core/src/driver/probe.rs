@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use super::Driver;
 use super::context::Context;
+use super::stack::Stack;
 use crate::forest::graph::Yield;
+use crate::grammar::Name;
 use crate::input::Position;
 use crate::limits::{Meter, Stop};
 use crate::store::{Bits, ones};
@@ -31,14 +33,40 @@ impl Driver {
         meter: &mut Meter,
         proof_meter: &mut Meter,
     ) -> Result<Continuations, Stop> {
+        let mut all = self.continuations_among(context, end, None, usable, meter, proof_meter)?;
+        // A terminal that some guard rules out needs a run of its own, in which that guard fails.
+        for terminal in all.terminals.clone() {
+            if context.catalog.guards.iter().any(|guard| guard.1 == terminal)
+                && self
+                    .continuations_among(context, end, Some(terminal), usable, meter, proof_meter)?
+                    .terminals
+                    .is_empty()
+            {
+                all.terminals.retain(|&other| other != terminal);
+            }
+        }
+        Ok(all)
+    }
+
+    /// Tries the `only` terminal; without one it tries all, and every guard passes.
+    fn continuations_among(
+        &mut self,
+        context: &Context,
+        end: Position,
+        only: Option<Symbol>,
+        usable: &dyn Fn(Symbol) -> bool,
+        meter: &mut Meter,
+        proof_meter: &mut Meter,
+    ) -> Result<Continuations, Stop> {
         if self.advance(context, meter, Some(end))?.is_some() {
             return Ok(Continuations { exact: true, ..Continuations::default() });
         }
-        let Self { stack, chart, graph } = self;
-        let (catalog, anything) = (context.catalog, Lookahead::unrestricted(context.catalog));
-        chart.complete(context, &anything, stack, graph, meter)?;
+        let Self { stack: Stack { frames: stack, .. }, chart, graph, .. } = self;
+        let (catalog, anything) = (context.catalog, Lookahead::unrestricted(context.catalog, &[]));
+        chart.complete(context, &Lookahead::unrestricted(catalog, only.as_slice()), stack, graph, meter)?;
         let is_terminal = |symbol: &Symbol| catalog.symbol(*symbol).kind.is_terminal() && usable(*symbol);
-        let wanted = ones(chart.wanted()).map(Symbol);
+        let wanted =
+            ones(chart.wanted()).map(Symbol).filter(|&symbol| only.is_none_or(|only| only == symbol));
         let mut result = Continuations {
             terminals: wanted.filter(is_terminal).collect(),
             end: chart.accepted().is_some(),
@@ -71,18 +99,21 @@ impl Driver {
         context: &Context,
         meter: &mut Meter,
     ) -> Result<Vec<(Symbol, Range<usize>)>, Stop> {
-        let Self { stack, chart, graph } = self;
-        let (catalog, anything) = (context.catalog, Lookahead::unrestricted(context.catalog));
+        let Self { stack: Stack { frames: stack, .. }, chart, graph, .. } = self;
+        let (catalog, anything) = (context.catalog, Lookahead::unrestricted(context.catalog, &[]));
         let anywhere = context.states.with_kernel(&[]);
         graph.clear();
         stack.reset(anywhere);
         chart.take_over(context, stack, graph);
         let mut pieces = Vec::new();
         for end in (0..=context.end().0).map(Position) {
-            chart.complete(context, &anything, stack, graph, meter)?;
+            let next: Vec<Symbol> = context.terminals(end).collect();
+            let guarded = (!catalog.guards.is_empty()).then(|| Lookahead::unrestricted(catalog, &next));
+            chart.complete(context, guarded.as_ref().unwrap_or(&anything), stack, graph, meter)?;
             for symbol in (0..catalog.symbols.len() as u32)
                 .map(Symbol)
                 .filter(|&s| catalog.symbol(s).kind == Kind::Substitution)
+                .filter(|&s| !context.store.is_hidden_label(Name(catalog.symbol(s).text)))
             {
                 let starts = chart.starts_of(stack, symbol).filter(|&start| start < end);
                 pieces.extend(starts.map(|start| (symbol, start.index()..end.index())));

@@ -19,8 +19,8 @@ fn the_plain_stack_adjoins_without_the_chart() {
 }
 
 #[test]
-fn the_stack_rejects_in_front_of_the_first_token_too_many() {
-    assert_eq!(run(&PAPER, "a e c c", true), (Outcome::Rejected(Position(3)), 0));
+fn the_stack_rejects_where_no_action_is_left() {
+    assert_eq!(run(&PAPER, "a e a c", true), (Outcome::Rejected(Position(2)), 0));
 }
 
 #[test]
@@ -28,11 +28,15 @@ fn the_chart_hands_back_after_a_conflict() {
     let trees = ["more: S { S! z }", "p: S { A! x p }", "q: S { B! x q }", "a: A { a }", "b: B { a }"];
     let stack_position = |text: &str| {
         driving(&parser(&trees, []), text, |context, driver, meter| {
-            assert!(matches!(driver.run(&context, meter), Ok(Outcome::Accepted(_))));
-            driver.stack.top().position
+            assert!(matches!(
+                driver.run(&Context { tries_conflicts: false, ..context }, meter),
+                Ok(Outcome::Accepted(_))
+            ));
+            driver.stack.frames.top().position
         })
     };
     assert_eq!(stack_position("a x p z z z"), Position(6));
+    assert_eq!(run(&trees, "a x p z", true).1, 0, "a trial settles it without the chart");
 }
 
 #[test]

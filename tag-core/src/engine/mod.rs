@@ -2,10 +2,11 @@
 
 mod stages;
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 use arc_swap::ArcSwap;
-pub(crate) use stages::{Cause, Failure, Goal, Source};
+pub(crate) use stages::{Cause, Failure, Goal, Parsed, Source};
 
 use crate::driver::Driver;
 use crate::features::Unification;
@@ -21,6 +22,7 @@ pub(crate) struct Settings {
     pub(crate) unification: Unification,
     pub(crate) lookahead: bool,
     pub(crate) deterministic: bool,
+    pub(crate) tries_conflicts: bool,
     /// Whether to ignore the items that the sentence's words rule out.
     pub(crate) filters: bool,
     pub(crate) guess_unknown: bool,
@@ -33,6 +35,7 @@ impl Default for Settings {
             unification: Unification::On,
             lookahead: true,
             deterministic: true,
+            tries_conflicts: true,
             filters: true,
             guess_unknown: false,
             budget: 256 << 20,
@@ -53,6 +56,21 @@ impl Computed {
     }
 }
 
+/// The tokens that were parsed, and those of them that the chart read.
+#[derive(Debug, Default)]
+pub(crate) struct Tally([AtomicU64; 2]);
+
+impl Tally {
+    fn add(&self, tokens: u64, charted: u64) {
+        self.0[0].fetch_add(tokens, Relaxed);
+        self.0[1].fetch_add(charted.min(tokens), Relaxed);
+    }
+
+    pub(crate) fn get(&self) -> [u64; 2] {
+        self.0.each_ref().map(|count| count.load(Relaxed))
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Engine {
     pub(crate) store: Arc<Store>,
@@ -60,6 +78,7 @@ pub(crate) struct Engine {
     pub(crate) computed: Arc<Computed>,
     pub(crate) states: ArcSwap<States>,
     pub(crate) settings: Settings,
+    pub(crate) tally: Tally,
     lexer: OnceLock<Lexer>,
     #[expect(clippy::vec_box, reason = "each is large, and moves in and out for every parse")]
     scratches: Mutex<Vec<Box<Scratch>>>,
@@ -92,13 +111,14 @@ impl Engine {
         states: Arc<States>,
         settings: Settings,
     ) -> Self {
-        let (lexer, scratches, explainers) = Default::default();
+        let (tally, lexer, scratches, explainers) = Default::default();
         Self {
             store,
             numbering,
             computed,
             states: ArcSwap::new(states),
             settings,
+            tally,
             lexer,
             scratches,
             explainers,

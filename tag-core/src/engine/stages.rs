@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::{Engine, Scratch};
-use crate::driver::{Context, Driver, Outcome};
+use crate::driver::{Context, Driver, Log, Outcome};
+use crate::forest::graph::Yield;
 use crate::forest::{Analyses, Forest};
 use crate::grammar::Name;
-use crate::input::{Lexer, Position, Sentence, SentenceBuilder, Token};
+use crate::input::{Input, Lexer, Position, Sentence, SentenceBuilder, Token};
 use crate::limits::{Limit, Meter, Stop};
 use crate::refine::{Recipes, Refiner};
 use crate::table::States;
@@ -24,6 +25,35 @@ pub(crate) enum Goal {
     Forest,
     /// Only whether there is a derivation. The forest may then be hollow.
     Recognition,
+    /// The log of the plain stack will do, if that gets through alone.
+    Log,
+}
+
+pub(crate) enum Parsed {
+    Forest(Forest),
+    /// With the tokens, but not their text.
+    Log(Log, Input),
+}
+
+impl Parsed {
+    pub(crate) fn into_forest(self) -> Forest {
+        match self {
+            Self::Forest(forest) => forest,
+            Self::Log(..) => unreachable!("no log was asked for"),
+        }
+    }
+}
+
+enum Found {
+    Analyses(Analyses),
+    Log(Log),
+}
+
+fn accepted(outcome: Outcome) -> Result<Yield, Cause> {
+    match outcome {
+        Outcome::Accepted(root) => Ok(root),
+        Outcome::Rejected(position) => Err(Cause::Rejected(position)),
+    }
 }
 
 /// Why a sentence has no forest.
@@ -34,6 +64,8 @@ pub(crate) enum Cause {
     /// With the position at which the driver gave up, which is only a first guess at the fault.
     Rejected(Position),
     Stopped(Stop),
+    /// It has derivations, but the tokens from this position on have no value.
+    Refused(Position),
 }
 
 impl From<Stop> for Cause {
@@ -56,8 +88,9 @@ impl Engine {
         goal: Goal,
         scratch: &mut Scratch,
         meter: &mut Meter,
-    ) -> Result<Forest, Box<Failure>> {
-        let mut sentence = Sentence::default();
+    ) -> Result<Parsed, Box<Failure>> {
+        let (mut sentence, text) =
+            (Sentence::default(), if let Source::Text(text) = source { Some(text) } else { None });
         let stages = || {
             sentence = self.tokenise(source, scratch, meter)?;
             if let Some(unknown) = sentence.unknown_tokens().next() {
@@ -69,26 +102,43 @@ impl Engine {
             // The second pass reads the skeleton node by node, which the plain stack does not write.
             let refines = context.selected.needs_refining;
             context.deterministic &= !refines;
-            context.builds_forest = goal == Goal::Forest || refines;
-            let root = match driver.run(&context, meter)? {
-                Outcome::Accepted(root) => root,
-                Outcome::Rejected(position) => return Err(Cause::Rejected(position)),
-            };
+            context.builds_forest = goal != Goal::Recognition || refines;
+            if goal == Goal::Log
+                && context.deterministic
+                && let Some((outcome, log)) = driver.run_logged(&context, meter)?
+            {
+                return accepted(outcome).map(|_| Found::Log(log));
+            }
+            let root = accepted(driver.run(&context, meter)?)?;
             if !refines {
-                return Ok(Analyses { graph: driver.take_graph(), root, uses: Vec::new() });
+                return Ok(Found::Analyses(Analyses { graph: driver.take_graph(), root, uses: Vec::new() }));
             }
             meter.held += driver.heap_bytes();
-            refiner.run(&context, recipes, driver.graph(), root, meter)?.ok_or(Cause::Rejected(context.end()))
+            let refined = refiner.run(&context, recipes, driver.graph(), root, meter)?;
+            refined.map(Found::Analyses).ok_or(Cause::Rejected(context.end()))
         };
-        let has_features = self.settings.unification.is_on();
-        match { stages }() {
-            Ok(analyses) => {
-                Ok(Forest::new(self.store.clone(), sentence.input, analyses, has_features, meter.limits))
+        let found = { stages }();
+        self.tally.add(sentence.tokens.len() as u64, std::mem::take(&mut scratch.driver.charted_tokens));
+        if let Some(text) = text.filter(|_| !matches!(found, Ok(Found::Log(_)))) {
+            text.clone_into(&mut sentence.input.text);
+        }
+        match found {
+            Ok(Found::Log(log)) => Ok(Parsed::Log(log, sentence.input)),
+            Ok(Found::Analyses(analyses)) => {
+                let has_features = self.settings.unification.is_on();
+                Ok(Parsed::Forest(Forest::new(
+                    self.store.clone(),
+                    sentence.input,
+                    analyses,
+                    has_features,
+                    meter.limits,
+                )))
             }
             Err(cause) => Err(Box::new(Failure { sentence, cause })),
         }
     }
 
+    /// The sentence of a text does not hold that text.
     pub(crate) fn tokenise(
         &self,
         source: Source,
@@ -155,6 +205,7 @@ impl Engine {
             selected: &scratch.selected,
             tokens: &sentence.tokens,
             deterministic: self.settings.deterministic,
+            tries_conflicts: self.settings.tries_conflicts,
             builds_forest: true,
         };
         (context, &mut scratch.driver, &mut scratch.refiner, &mut scratch.recipes)

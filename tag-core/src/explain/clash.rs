@@ -159,7 +159,7 @@ pub(super) fn closest(case: &Case) -> Option<Clash> {
         });
         attempts.find(|attempt| !matches!(attempt, Err(Cause::Rejected(_))))?.ok()
     })?;
-    let candidates = forest.derivations().take(CANDIDATES).filter_map(|derivation| {
+    let candidates = forest.into_forest().derivations().take(CANDIDATES).filter_map(|derivation| {
         let conflicts = Solution::new(&derivation, &mut case.meter()).ok()?.conflicts;
         let clash = Clash::new(&derivation, conflicts.first()?)?;
         Some(((conflicts.len(), clash.meeting != Meeting::Attachment), clash))

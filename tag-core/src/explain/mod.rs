@@ -39,7 +39,24 @@ pub enum ErrorKind {
     Cancelled,
     /// The [`Control::deadline`] passed.
     TimedOut,
+    /// A typed parser found two derivations that are equally heavy.
+    Ambiguous,
+    /// An action failed. Its own error is the [`source`](std::error::Error::source).
+    Action,
 }
+
+/// Why tokens that parse have no value.
+#[derive(Clone)]
+pub(crate) struct Refusal {
+    /// The position after the last of them.
+    pub(crate) end: usize,
+    pub(crate) kind: ErrorKind,
+    pub(crate) cause: Arc<dyn std::error::Error + Send + Sync>,
+}
+
+// The user's error is only ever read, and programs may rely on these for `ParseError`.
+impl std::panic::UnwindSafe for Refusal {}
+impl std::panic::RefUnwindSafe for Refusal {}
 
 #[derive(Clone, Debug)]
 enum Diagnosis {
@@ -54,6 +71,7 @@ struct Case {
     control: Option<Control>,
     sentence: Sentence,
     cause: Cause,
+    refusal: Option<Refusal>,
     diagnosis: OnceLock<Diagnosis>,
     pieces: OnceLock<Vec<Piece>>,
 }
@@ -92,7 +110,7 @@ impl Case {
             Cause::Unknown(position) => Diagnosis::Syntax(
                 syntax::expected_at(self, position.index()).unwrap_or(Failure::at(position.index())),
             ),
-            Cause::Stopped(_) => Diagnosis::Features(None),
+            Cause::Stopped(_) | Cause::Refused(_) => Diagnosis::Features(None),
         }
     }
 }
@@ -118,9 +136,15 @@ impl ParseError {
             control,
             sentence,
             cause,
+            refusal: None,
             diagnosis: OnceLock::new(),
             pieces: OnceLock::new(),
         }))
+    }
+
+    pub(crate) fn because(mut self, refusal: Refusal) -> Self {
+        self.0.refusal = Some(refusal);
+        self
     }
 
     fn diagnosis(&self) -> &Diagnosis {
@@ -134,9 +158,10 @@ impl ParseError {
         }
     }
 
-    /// Whether the sentence has no derivation, as opposed to the parse having been stopped.
+    /// Whether the sentence has no derivation, as opposed to the parse having been stopped, or a typed
+    /// parser having found no value.
     pub fn is_rejection(&self) -> bool {
-        !matches!(self.0.cause, Cause::Stopped(_))
+        matches!(self.0.cause, Cause::Unknown(_) | Cause::Rejected(_))
     }
 
     /// The limit that stopped the parse, if one did.
@@ -147,6 +172,7 @@ impl ParseError {
     /// What went wrong.
     pub fn kind(&self) -> ErrorKind {
         match self.0.cause {
+            Cause::Refused(_) => self.0.refusal.as_ref().map_or(ErrorKind::Action, |refusal| refusal.kind),
             Cause::Unknown(_) => ErrorKind::UnknownWord,
             Cause::Rejected(_) if self.failure().is_some() => ErrorKind::Syntax,
             Cause::Rejected(_) => ErrorKind::FeatureClash,
@@ -171,7 +197,7 @@ impl ParseError {
     /// `None` if the parse was stopped, or a clash involves no token.
     pub fn position(&self) -> Option<usize> {
         match self.0.cause {
-            Cause::Unknown(position) => Some(position.index()),
+            Cause::Unknown(position) | Cause::Refused(position) => Some(position.index()),
             Cause::Stopped(_) => None,
             Cause::Rejected(_) => {
                 self.failure().map(|failure| failure.position).or_else(|| self.clash()?.position)
@@ -186,10 +212,11 @@ impl ParseError {
     }
 
     fn token_range(&self) -> Option<Range<usize>> {
-        self.position().map(|position| position..self.0.sentence.input.len().min(position + 1))
+        let end = |position: usize| self.0.refusal.as_ref().map_or(position + 1, |refusal| refusal.end);
+        self.position().map(|position| position..self.0.sentence.input.len().min(end(position)))
     }
 
-    /// The bytes of the token at fault.
+    /// The bytes of the token at fault; for an action or an ambiguity, of its phrase.
     pub fn span(&self) -> Option<Range<usize>> {
         self.token_range().map(|tokens| self.0.sentence.input.span(tokens))
     }
@@ -276,6 +303,12 @@ impl fmt::Display for ParseError {
                 self.0.engine.store.name(Name(feature))
             ),
             Cause::Stopped(stop) => Stopped(stop).fmt(f),
+            Cause::Refused(_) => {
+                self.0.refusal.iter().try_for_each(|Refusal { kind, cause, .. }| match kind {
+                    ErrorKind::Ambiguous => write!(f, "ambiguous input{place}: {cause}"),
+                    _ => write!(f, "{cause}{place}"),
+                })
+            }
             Cause::Unknown(_) => self.write_unknown(f, &place),
             Cause::Rejected(_) => match self.diagnosis() {
                 Diagnosis::Features(Some(clash)) => write!(f, "feature clash{place}: {clash}"),
@@ -301,4 +334,9 @@ impl fmt::Debug for ParseError {
     }
 }
 
-impl std::error::Error for ParseError {}
+impl std::error::Error for ParseError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        let refusal = self.0.refusal.as_ref().filter(|refusal| refusal.kind == ErrorKind::Action)?;
+        Some(&*refusal.cause)
+    }
+}

@@ -1,5 +1,6 @@
 //! One derivation: which trees were used, and where each went.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -91,6 +92,10 @@ impl Derivation {
         Self(Arc::new(Rows { packed, own, root: Place(root as u32), parents: OnceLock::new() }))
     }
 
+    pub(crate) fn packed(&self) -> &Packed {
+        &self.0.packed
+    }
+
     /// The use of the initial tree that the sentence starts from.
     pub fn root(&self) -> DerivationNode<'_> {
         self.node(self.0.root)
@@ -134,15 +139,34 @@ impl Derivation {
     /// Builds a value bottom-up, without recursion: `build` gets each node and the values of its
     /// [children](DerivationNode::children).
     pub fn fold<'a, T>(&'a self, build: impl FnMut(DerivationNode<'a>, Children<'_, T>) -> T) -> T {
+        if self.0.packed.store.has_rules() {
+            return self.fold_splicing(DerivationNode::is_hidden, build);
+        }
+        self.fold_with_hidden(build)
+    }
+
+    /// Like [`fold`](Self::fold), and also visits the trees that groups and repetitions are lowered to.
+    pub(crate) fn fold_with_hidden<'a, T>(
+        &'a self,
+        build: impl FnMut(DerivationNode<'a>, Children<'_, T>) -> T,
+    ) -> T {
         if self.0.packed.graph.rows_are_in_postorder && self.0.own.is_empty() {
             return self.fold_in_row_order(build);
         }
+        self.fold_splicing(|_| false, build)
+    }
+
+    fn fold_splicing<'a, T>(
+        &'a self,
+        is_spliced: impl Fn(DerivationNode<'a>) -> bool,
+        build: impl FnMut(DerivationNode<'a>, Children<'_, T>) -> T,
+    ) -> T {
         let next_child = |node: DerivationNode<'a>, slot: &mut u32| {
             *slot +=
                 1 + node.slots()[*slot as usize..].iter().position(|value| value.as_row().is_some())? as u32;
             node.child_in(*slot as usize - 1)
         };
-        fold_tree(self.root(), next_child, build)
+        fold_tree(self.root(), next_child, is_spliced, build)
     }
 
     /// Reads the rows from first to last, which is far quicker than walking down from the root.
@@ -191,11 +215,13 @@ impl<T> DoubleEndedIterator for Children<'_, T> {
 
 impl<T> ExactSizeIterator for Children<'_, T> {}
 
-/// `next_child` gives the child at or after a cursor, which starts at 0, and moves the cursor on.
+/// `next_child` gives the child at or after a cursor, which starts at 0, and moves the cursor on. A spliced
+/// node gets no value, and its children count as its parent's.
 #[inline]
 pub(super) fn fold_tree<N: Copy, T>(
     root: N,
     next_child: impl Fn(N, &mut u32) -> Option<N>,
+    is_spliced: impl Fn(N) -> bool,
     mut build: impl FnMut(N, Children<'_, T>) -> T,
 ) -> T {
     let (mut values, mut ancestors) = (Vec::new(), Vec::new());
@@ -206,10 +232,12 @@ pub(super) fn fold_tree<N: Copy, T>(
             (node, cursor, first_value) = (child, 0, values.len() as u32);
             continue;
         }
-        let value = build(node, Children(values.drain(first_value as usize..)));
-        let Some(parent) = ancestors.pop() else { return value };
+        let Some(parent) = ancestors.pop() else { return build(node, Children(values.drain(..))) };
+        if !is_spliced(node) {
+            let value = build(node, Children(values.drain(first_value as usize..)));
+            values.push(value);
+        }
         (node, cursor, first_value) = parent;
-        values.push(value);
     }
 }
 
@@ -305,26 +333,54 @@ impl<'a> DerivationNode<'a> {
 
     #[inline]
     pub(crate) fn child_in(self, slot: usize) -> Option<Self> {
-        let row = self.slots()[slot].as_row()? as u32;
-        Some(self.derivation.node(Place(row)))
+        self.use_of(self.slots()[slot])
+    }
+
+    #[inline]
+    fn use_of(self, slot: Yield) -> Option<Self> {
+        Some(self.derivation.node(Place(slot.as_row()? as u32)))
+    }
+
+    /// Whether it is a use of a tree that a group or a repetition was lowered to.
+    #[inline]
+    pub(crate) fn is_hidden(self) -> bool {
+        self.store().hidden_index(self.packed().tree(self.head())).is_some()
+    }
+
+    /// Its slots, with those of each hidden tree in that tree's place.
+    #[inline]
+    fn spliced_slots(self) -> Cow<'a, [Yield]> {
+        if !self.store().has_rules() {
+            return Cow::Borrowed(self.slots());
+        }
+        let (mut slots, mut pending) = (Vec::new(), self.slots().iter().rev().collect::<Vec<_>>());
+        while let Some(&slot) = pending.pop() {
+            match self.use_of(slot).filter(|child| child.is_hidden()) {
+                Some(hidden) => pending.extend(hidden.slots().iter().rev()),
+                None => slots.push(slot),
+            }
+        }
+        Cow::Owned(slots)
     }
 
     pub(crate) fn token(self, position: usize) -> &'a str {
         self.packed().input.token(position)
     }
 
-    /// The parent, and its slot that this use fills.
+    /// The parent, and the index among its spliced slots of the one that this use fills.
     fn attachment(self) -> Option<(Self, usize)> {
         let parents = self.derivation.0.parents.get_or_init(|| {
-            let slots = self
-                .derivation
-                .nodes()
-                .flat_map(|parent| (0..parent.slots().len()).map(move |slot| (parent, slot)));
-            slots
-                .filter_map(|(parent, slot)| {
-                    Some((parent.child_in(slot)?.place, (parent.place, slot as u32)))
-                })
-                .collect()
+            let mut parents = FxHashMap::default();
+            for parent in self.derivation.nodes() {
+                let children =
+                    parent.spliced_slots().iter().map(|&slot| parent.use_of(slot)).collect::<Vec<_>>();
+                parents.extend(
+                    (0..)
+                        .zip(children)
+                        .filter_map(|(slot, child)| Some((child?.place, (parent.place, slot)))),
+                );
+            }
+            parents
         });
         parents.get(&self.place).map(|&(parent, slot)| (self.derivation.node(parent), slot as usize))
     }
@@ -346,17 +402,25 @@ impl<'a> DerivationNode<'a> {
         (self.place != self.derivation.0.root).then_some(operation)
     }
 
-    /// The Gorn address of the node in the parent's tree: `0` for its root, then `2`, `2.1`.
+    /// The Gorn address of the node in the parent's tree: `0` for its root, then `2`, `2.1`. Under an alternative of a
+    /// rule, the addresses count all that it matched.
     pub fn address(self) -> Option<String> {
-        self.attachment()
-            .map(|(parent, slot)| parent.tree().address(slots_of(self.store(), parent.tree())[slot].0))
+        let (parent, slot) = self.attachment()?;
+        Some(match self.operation() {
+            _ if !self.store().is_alternative(parent.tree().name) => {
+                parent.tree().address(slots_of(self.store(), parent.tree())[slot].0)
+            }
+            Some(Operation::Substitution) => (slot + 1).to_string(),
+            _ => "0".to_owned(),
+        })
     }
 
     /// The trees substituted and adjoined into this one: from left to right, and an adjunction after
     /// everything below its site.
     #[inline]
     pub fn children(self) -> impl DoubleEndedIterator<Item = Self> {
-        (0..self.slots().len()).filter_map(move |slot| self.child_in(slot))
+        let slots = self.spliced_slots();
+        (0..slots.len()).filter_map(move |slot| self.use_of(slots[slot]))
     }
 
     /// The tokens that fill the tree's anchors.
@@ -379,7 +443,8 @@ impl<'a> DerivationNode<'a> {
     /// The positions of [`terminals`](Self::terminals) among the sentence's tokens.
     #[inline]
     pub fn terminal_positions(self) -> impl Iterator<Item = usize> {
-        self.slots().iter().filter_map(|value| value.as_token())
+        let slots = self.spliced_slots();
+        (0..slots.len()).filter_map(move |slot| slots[slot].as_token())
     }
 
     /// The tokens that the tree and its children cover. For an auxiliary tree that includes its foot.

@@ -38,6 +38,8 @@ impl DerivedTree {
     pub(super) fn new(derivation: &Derivation, meter: &mut Meter) -> Result<Self, Stopped> {
         // For all that the walk has entered, its entry if it has one.
         let (mut entries, mut entered, mut position) = (Vec::<Entry>::new(), Vec::new(), 0);
+        // The uses of the open phrases. The token of a hidden tree belongs to the last.
+        let mut origins = Vec::new();
         walk(derivation, |visit| {
             let entry = |Spot { tree_use, node }, label, end: usize, tokens| Entry {
                 label,
@@ -47,17 +49,21 @@ impl DerivedTree {
                 tokens,
             };
             match visit {
+                Visit::Phrase(spot) if spot.tree_use.is_hidden() => entered.push(None),
                 Visit::Phrase(spot) => {
+                    origins.push(spot.tree_use.place);
                     entered.push(Some(entries.len() as u32));
                     entries.push(entry(spot, spot.tree_use.tree().node(spot.node).label(), 0, [position; 2]));
                 }
                 Visit::Terminal(_, None) => {}
                 Visit::Terminal(spot, Some(_)) => {
                     position += 1;
-                    entries.push(entry(spot, Name::NONE, entries.len() + 1, [position - 1, position]));
+                    let token = entry(spot, Name::NONE, entries.len() + 1, [position - 1, position]);
+                    entries.push(Entry { origin: origins.last().copied().unwrap_or(token.origin), ..token });
                 }
                 Visit::Leave => {
                     if let Some(index) = entered.pop().flatten().map(|index| index as usize) {
+                        origins.pop();
                         (entries[index].end, entries[index].tokens[1]) = (entries.len() as u32, position);
                     }
                     return Ok(());
@@ -88,7 +94,7 @@ impl DerivedTree {
             *passed += self.entries[index].end - index as u32;
             Some(DerivedNode { index, ..node })
         };
-        fold_tree(self.root(), next_child, build)
+        fold_tree(self.root(), next_child, |_| false, build)
     }
 }
 

@@ -18,7 +18,7 @@ pub use derived::{DerivedNode, DerivedTree};
 use graph::{Graph, Head, Order, ROW_HEADER, Yield};
 pub use ranking::Derivations;
 pub(crate) use solution::{Conflict, Solution};
-pub(crate) use walk::{Spot, Visit, walk};
+pub(crate) use walk::{NodeSlots, Spot, Visit, node_slots, walk};
 
 use crate::features::Lexical;
 use crate::grammar::{Name, Store};
@@ -158,7 +158,7 @@ impl Forest {
         let trees: Bits = heads.into_iter().map(|head| packed.tree(head).0).collect();
         packed
             .store
-            .trees()
+            .visible_trees()
             .filter(move |tree| trees.contains(tree.name.0))
             .map(|tree| packed.store.name(tree.name))
     }

@@ -209,6 +209,12 @@ impl Derivations {
         Ok(root.map(|root| Derivation::new(self.packed.clone(), rows, root)))
     }
 
+    /// Whether the first two derivations, which must have been taken, are equally heavy but for rounding.
+    pub(crate) fn first_two_tie(&self) -> bool {
+        let cost = |rank| Some(self.found(self.packed.root.as_node()?, rank)?.cost.improbability);
+        cost(0).zip(cost(1)).is_some_and(|(best, next)| next - best < 64)
+    }
+
     /// Like `next`, under a meter. After an error, the same derivation can be asked for again.
     ///
     /// # Errors

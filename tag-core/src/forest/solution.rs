@@ -38,7 +38,7 @@ impl Solution {
         let mut solution =
             Self { heap: Heap::tolerant(), nodes: FxHashMap::default(), conflicts: Vec::new() };
         let mut templates = Templates::default();
-        derivation.fold(|tree_use, mut children| {
+        derivation.fold_with_hidden(|tree_use, mut children| {
             children.try_for_each(|child| child)?;
             let before = solution.heap.len();
             solution.add(tree_use, &mut templates);

@@ -46,9 +46,9 @@ enum Task<'a> {
 
 /// The slots that one node has in the rows of its tree.
 #[derive(Clone, Copy, Default)]
-struct NodeSlots {
-    leaf: Option<usize>,
-    adjunction: Option<usize>,
+pub(crate) struct NodeSlots {
+    pub(crate) leaf: Option<usize>,
+    pub(crate) adjunction: Option<usize>,
 }
 
 /// Calls `visit` from left to right, without recursion, until it fails.
@@ -101,7 +101,7 @@ pub(crate) fn walk<'a, E>(
     Ok(())
 }
 
-fn node_slots(tree_use: DerivationNode) -> Vec<NodeSlots> {
+pub(crate) fn node_slots(tree_use: DerivationNode) -> Vec<NodeSlots> {
     let mut by_node = vec![NodeSlots::default(); tree_use.tree().len() as usize];
     for (slot, (node, role)) in slots_of(tree_use.store(), tree_use.tree()).into_iter().enumerate() {
         let slots = &mut by_node[node as usize];

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::fault::{GrammarError, Subject};
-use super::model::{Declaration, Entry, Equation, Form, Tree};
+use super::model::{Alternative, Declaration, Entry, Equation, Form, Tree};
 use super::soundness::{Bounds, Owner, Review};
 use super::{Grammar, Record, Store, StoredEntry, Word, equations};
 use crate::limits::Limit;
@@ -108,6 +108,16 @@ impl GrammarBuilder {
         self.review(&|| declaration.subject(), |review| review.declaration(&declaration))?;
         self.store.declare(&declaration);
         Ok(())
+    }
+
+    /// Like [`add`](Self::add), and returns the name of the alternative's tree.
+    ///
+    /// # Errors
+    /// As for [`add`](Self::add).
+    pub fn add_alternative(&mut self, alternative: &Alternative) -> Result<String, GrammarError> {
+        self.review(&|| alternative.subject(), |review| review.alternative(alternative))?;
+        let name = self.store.declare_alternative(alternative);
+        Ok(self.store.name(name).to_owned())
     }
 
     /// Changes the start label and keeps the start features.

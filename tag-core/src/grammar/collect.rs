@@ -1,5 +1,6 @@
 //! Frees the names, words and records that a grammar no longer refers to.
 
+use super::model::Item;
 use super::{Name, Record, SKIPS, Store, StoredEquation, StoredSlot, TOKENS};
 use crate::store::{Bits, NONE};
 
@@ -85,6 +86,16 @@ impl Store {
                 mark(&mut marks.names, [&node.label().0, &node.name().0]);
                 mark(&mut marks.words, [&node.literal().unwrap_or_default().0]);
                 mark(&mut marks.records, [&node.allowed.0]);
+            }
+        }
+        for (_, alternative) in self.alternatives() {
+            // A `!` and an empty literal leave no node behind.
+            for (item, _) in alternative.all_items() {
+                match item {
+                    Item::Name(name) => marks.names.extend(self.find_name(name).map(|name| name.0)),
+                    Item::Literal(text) => marks.words.extend(self.find_word(text).map(|word| word.0)),
+                    _ => {}
+                }
             }
         }
         marks.names.extend(self.families().map(|(name, _)| name.0));

@@ -10,6 +10,8 @@ use crate::limits::Limit;
 pub enum Subject {
     /// The tree of this name.
     Tree(String),
+    /// An unnamed alternative of the rule of this name.
+    Rule(String),
     /// The family of this name.
     Family(String),
     /// A word or lemma of this name.
@@ -28,6 +30,7 @@ impl fmt::Display for Subject {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Tree(name) => write!(f, "tree `{name}`"),
+            Self::Rule(name) => write!(f, "rule `{name}`"),
             Self::Family(name) => write!(f, "family `{name}`"),
             Self::Word(name) => write!(f, "word {name:?}"),
             Self::Token(name) => write!(f, "token `{name}`"),

@@ -8,9 +8,12 @@ mod lexicon;
 pub mod model;
 mod reading;
 mod removal;
+mod rule_checks;
+mod rules;
 mod soundness;
 mod tree;
 mod validate;
+mod warning;
 
 use std::sync::Arc;
 
@@ -19,7 +22,10 @@ pub(crate) use equations::{StoredEquation, StoredPath, StoredSlot};
 pub use fault::{Fault, GrammarError, Subject};
 pub(crate) use lexicon::{Lexicon, StoredEntry};
 use model::{Declaration, Equation, Family, Pattern, Start, TokenDefinition, Weight};
+pub(crate) use rules::Guarded;
+use rules::{HIDDEN, Rules};
 pub(crate) use tree::{Node, Tree};
+pub use warning::{Warning, WarningKind};
 
 use crate::store::{Interner, NONE, Rows, ids, persist_fields};
 use crate::text::composed;
@@ -67,13 +73,16 @@ pub(crate) struct Store {
     families: Rows,
     settings: Rows,
     pub(crate) lexicon: Lexicon,
+    rules: Rules,
 }
 
-persist_fields!(Store: names, words, records, trees, families, settings, lexicon);
+persist_fields!(Store: names, words, records, trees, families, settings, lexicon, rules);
 
 impl Store {
+    /// For a hidden label or tree, the text of its item.
     pub(crate) fn name(&self, name: Name) -> &str {
-        self.names.text(name.0)
+        let text = self.names.text(name.0);
+        text.strip_prefix(HIDDEN).and_then(|rest| rest.split(HIDDEN).next()).unwrap_or(text)
     }
 
     pub(crate) fn word(&self, word: Word) -> &str {
@@ -169,6 +178,7 @@ impl Store {
     /// Whether the edits since `older` was cloned changed only words, under selections that were in use.
     pub(crate) fn has_same_structure(&self, older: &Self) -> bool {
         self.trees.is_unchanged_from(&older.trees)
+            && self.rules.alternatives.is_unchanged_from(&older.rules.alternatives)
             && self.families.is_unchanged_from(&older.families)
             && self.settings.is_unchanged_from(&older.settings)
             && self.lexicon.selections_in_use().eq(older.lexicon.selections_in_use())
@@ -181,6 +191,7 @@ impl Store {
                 let features = self.intern_equations(&tree.features);
                 self.declare_tree(tree, features);
             }
+            Declaration::Alternative(alternative) => drop(self.declare_alternative(alternative)),
             Declaration::Family(Family { name, trees }) => {
                 let (name, members) = (self.intern_name(name), self.intern_names(trees));
                 self.set_family(name, members.into_iter());
@@ -191,6 +202,9 @@ impl Store {
                 self.settings.set(START, &row);
             }
             Declaration::Token(TokenDefinition { name, pattern }) => {
+                if let Some(name) = self.find_name(&composed(name)).filter(|&name| !self.is_token(name)) {
+                    self.make_token_in_rules(name);
+                }
                 let token = [self.intern_name(name).0, self.intern_name(&pattern.regex).0];
                 let mut tokens = self.settings.get(TOKENS).as_chunks::<2>().0.to_vec();
                 match tokens.iter_mut().find(|old| old[0] == token[0]) {
@@ -223,8 +237,17 @@ impl Store {
             .chain(self.lowercases_first().then_some(Declaration::LowercaseFirst))
             .chain(tokens)
             .chain(self.skips().map(|pattern| Declaration::Skip(Pattern::new(pattern))))
-            .chain(self.trees().map(|tree| Declaration::Tree(self.export_tree(tree))))
+            .chain(self.visible_trees().map(|tree| self.export_declaration(tree)))
             .chain(families)
+    }
+
+    pub(crate) fn export_declaration(&self, tree: Tree) -> Declaration {
+        self.export_alternative(tree.name).map_or_else(|| self.export_tree(tree).into(), Into::into)
+    }
+
+    /// Whether a tree is still the one in the generated code that the grammar lies over.
+    pub(crate) fn is_as_generated(&self, tree: Name) -> bool {
+        self.trees.is_static(tree.0) && self.rules.alternatives.is_static(tree.0)
     }
 
     /// The whole grammar as plain values.

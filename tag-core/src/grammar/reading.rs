@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use super::fault::Fault;
 use super::model::{self, Declaration, Form};
-use super::{DEFAULT_START, Grammar, Store, is_ordinary_word};
+use super::{DEFAULT_START, Grammar, Store, Warning, is_ordinary_word};
 use crate::text::composed;
 
 impl Grammar {
-    /// The names of the elementary trees.
+    /// The names of the elementary trees, of which each alternative of a rule is one.
     pub fn trees(&self) -> impl Iterator<Item = &str> {
-        self.0.trees().map(|tree| self.0.name(tree.name))
+        self.0.visible_trees().map(|tree| self.0.name(tree.name))
     }
 
     /// The names of the families.
@@ -45,9 +45,14 @@ impl Grammar {
         self.0.start().map_or(DEFAULT_START, |(label, _)| self.0.name(label))
     }
 
-    /// The tree of this name.
+    /// The tree of this name. That of an alternative is for drawing; see [`alternative`](Self::alternative).
     pub fn tree(&self, name: &str) -> Option<model::Tree> {
         Some(self.0.export_tree(self.0.tree(self.0.find_name(&composed(name))?)?))
+    }
+
+    /// The alternative whose tree has this name.
+    pub fn alternative(&self, name: &str) -> Option<model::Alternative> {
+        self.0.export_alternative(self.0.find_name(&composed(name))?)
     }
 
     /// The family of this name.
@@ -91,6 +96,11 @@ impl Grammar {
         let mut faults = self.0.faults(None);
         faults.extend(self.0.start_fault());
         faults
+    }
+
+    /// For a whole grammar: the names in its rules that are neither a token nor the root of any tree.
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.0.rule_warnings(None)
     }
 
     /// The grammar without its equations and tags.

@@ -11,6 +11,7 @@ impl Store {
     /// Also takes the tree out of its families and lexical entries.
     pub(crate) fn remove_tree(&mut self, name: &str) -> bool {
         let Some(name) = self.find_name(name).filter(|&name| self.tree(name).is_some()) else { return false };
+        self.release_items(name);
         self.trees.set(name.0, &[]);
         let holders = self.families().filter(|(_, members)| members.contains(&name.0));
         for (family, members) in
@@ -75,6 +76,12 @@ impl Store {
     pub(crate) fn retract(&mut self, declaration: &Declaration) {
         match declaration {
             Declaration::Tree(tree) => drop(self.remove_tree(&tree.name)),
+            Declaration::Alternative(alternative) => {
+                let unnamed = || self.find_unnamed(alternative).map(|name| self.name(name).to_owned());
+                if let Some(name) = alternative.name.clone().or_else(unnamed) {
+                    self.remove_tree(&name);
+                }
+            }
             Declaration::Family(family) => drop(self.remove_family(&family.name)),
             Declaration::Token(token) => drop(self.remove_token(&token.name)),
             Declaration::Skip(pattern) => drop(self.remove_skip(&pattern.regex)),

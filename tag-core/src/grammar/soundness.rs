@@ -1,9 +1,14 @@
 //! The checks that one declaration must pass by itself, before it is stored.
 
 use super::fault::{Fault, Subject};
-use super::model::{Declaration, Entry, Equation, Form, NodeKind, Pattern, Slot, Tree, Weight};
+use super::model::{
+    Alternative, Declaration, Entry, Equation, Form, Item, NodeKind, Pattern, Slot, Tree, Weight,
+};
 use crate::limits::Limit;
 use crate::pattern::{self, PatternFault};
+
+/// Lowering recurses, and each hidden label holds the text of all below it.
+const DEEPEST_ITEM: usize = 50;
 
 /// How large the parts of a declaration may be.
 #[derive(Clone, Copy, Debug)]
@@ -34,12 +39,19 @@ impl Declaration {
     pub(super) fn subject(&self) -> Subject {
         match self {
             Self::Tree(tree) => Subject::Tree(tree.name.clone()),
+            Self::Alternative(alternative) => alternative.subject(),
             Self::Family(family) => Subject::Family(family.name.clone()),
             Self::Lemma(lemma) => Subject::Word(lemma.name.clone()),
             Self::Token(token) => Subject::Token(token.name.clone()),
             Self::Skip(pattern) => Subject::Skip(pattern.regex.clone()),
             Self::Start(_) | Self::LowercaseFirst => Subject::Start,
         }
+    }
+}
+
+impl Alternative {
+    pub(super) fn subject(&self) -> Subject {
+        self.name.clone().map_or_else(|| Subject::Rule(self.label.clone()), Subject::Tree)
     }
 }
 
@@ -66,6 +78,7 @@ impl<'a> Review<'a> {
     pub(super) fn declaration(&mut self, declaration: &Declaration) {
         match declaration {
             Declaration::Tree(tree) => self.tree(tree),
+            Declaration::Alternative(alternative) => self.alternative(alternative),
             Declaration::Lemma(lemma) => {
                 lemma.forms.iter().for_each(|form| self.form(form));
                 lemma.entries.iter().for_each(|entry| self.entry(entry));
@@ -93,7 +106,13 @@ impl<'a> Review<'a> {
         }
         for (index, node) in tree.nodes.iter().enumerate() {
             let (label, root) = (&node.label, &root.label);
-            if label.is_empty() && !node.is_text() {
+            if node.kind == NodeKind::Item {
+                self.report_node(
+                    index,
+                    format!("tree `{name}` has the item `{label}`"),
+                    "declare it as an `Alternative`",
+                );
+            } else if label.is_empty() && !node.is_text() {
                 self.report_node(
                     index,
                     "a label cannot be empty".into(),
@@ -122,6 +141,35 @@ impl<'a> Review<'a> {
         }
         self.equations(&tree.features, Owner::Tree { nodes: tree.nodes.len() });
         self.weight(tree.weight);
+    }
+
+    pub(super) fn alternative(&mut self, alternative: &Alternative) {
+        if alternative.all_items().any(|(_, depth)| depth > self.bounds.nesting.min(DEEPEST_ITEM)) {
+            let problem =
+                format!("nests its items more than {} levels deep", self.bounds.nesting.min(DEEPEST_ITEM));
+            return self.report(&problem, "give the inner ones a rule of their own");
+        } else if alternative.label.is_empty() {
+            self.report("has no name", "");
+        }
+        for (item, _) in alternative.all_items() {
+            match item {
+                Item::Name(name) if name.is_empty() || name.contains(['\'', '\n', '\r']) => {
+                    self.report(
+                        &format!("cannot refer to {name:?}"),
+                        "a name in a rule is not empty, and has no `'` or line break",
+                    );
+                }
+                Item::Group(sequences) if sequences.is_empty() => {
+                    self.report("has a group without alternatives", "")
+                }
+                Item::Not(next) if !matches!(&**next, Item::Name(text) | Item::Literal(text) if !text.is_empty()) =>
+                {
+                    self.report(&format!("has `{item}`"), "`!` takes one literal or token");
+                }
+                _ => {}
+            }
+        }
+        self.weight(alternative.weight);
     }
 
     pub(super) fn form(&mut self, form: &Form) {

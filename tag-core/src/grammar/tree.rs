@@ -12,6 +12,14 @@ const KINDS: [NodeKind; 7] = {
 const OBLIGATORY: u32 = 8;
 const NO_ADJUNCTION: u32 = 16;
 
+/// A child of an alternative or of a hidden tree.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum RuleLeaf {
+    Literal(Word),
+    /// A token if there is one of that name, else a substitution node.
+    Name(Name),
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tree<'a> {
     pub(crate) name: Name,
@@ -163,7 +171,8 @@ impl Store {
     }
 
     pub(super) fn declare_tree(&mut self, tree: &model::Tree, features: Record) {
-        let name = self.intern_name(&tree.name);
+        let name = self.claim_name(&tree.name);
+        self.release_items(name);
         let mut row = vec![features.0];
         row.extend(encode_weight(tree.weight));
         // Nodes whose descendants are still to come, with the number of children that each lacks.
@@ -181,6 +190,43 @@ impl Store {
             }
         }
         self.trees.set(name.0, &row);
+    }
+
+    pub(super) fn declare_flat_tree(
+        &mut self,
+        name: Name,
+        label: Name,
+        is_site: bool,
+        leaves: &[RuleLeaf],
+        weight: Weight,
+    ) {
+        let root = NodeKind::Inner as u32 | (NO_ADJUNCTION * u32::from(!is_site));
+        let mut row =
+            [&[NONE][..], &encode_weight(weight), &[root, label.0, NONE, NONE, leaves.len() as u32 + 1]]
+                .concat();
+        for (end, leaf) in (2..).zip(leaves) {
+            let (kind, text) = match *leaf {
+                RuleLeaf::Literal(word) => (NodeKind::Literal, word.0),
+                RuleLeaf::Name(name) if self.is_token(name) => (NodeKind::Bare, name.0),
+                RuleLeaf::Name(name) => (NodeKind::Substitution, name.0),
+            };
+            row.extend([kind as u32, text, NONE, NONE, end]);
+        }
+        self.trees.set(name.0, &row);
+    }
+
+    /// Rules that were declared before a token took its name for a label.
+    pub(super) fn make_token_in_rules(&mut self, token: Name) {
+        let lowered = self.rules.alternatives.iter().chain(self.rules.hidden.iter());
+        for tree in lowered.map(|(tree, _)| tree).collect::<Vec<_>>() {
+            let mut row = self.trees.get(tree).to_vec();
+            for node in row[HEADER..].as_chunks_mut::<5>().0 {
+                if node[..2] == [NodeKind::Substitution as u32, token.0] {
+                    node[0] = NodeKind::Bare as u32;
+                }
+            }
+            self.trees.set(tree, &row);
+        }
     }
 
     fn encode_node(&mut self, node: &model::Node) -> [u32; 5] {
@@ -205,7 +251,7 @@ impl Store {
             let mut allowed = self.export_names(self.record(node.allowed));
             allowed.sort();
             model::Node {
-                kind: node.kind,
+                kind: if self.is_hidden_label(node.label()) { NodeKind::Item } else { node.kind },
                 label: node
                     .literal()
                     .map_or_else(|| self.name(node.label()), |word| self.word(word))

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::fault::{Fault, Subject};
-use super::model::NodeKind;
+use super::model::{Item, NodeKind};
 use super::{Name, Selection, Store};
 
 fn unknown(store: &Store, subject: Subject, name: Name, is_family: bool, place: &str) -> Fault {
@@ -11,7 +11,7 @@ fn unknown(store: &Store, subject: Subject, name: Name, is_family: bool, place: 
     let (kind, names): (_, Vec<Name>) = if is_family {
         ("family", store.families().map(|(name, _)| name).collect())
     } else {
-        ("tree", store.trees().map(|tree| tree.name).collect())
+        ("tree", store.visible_trees().map(|tree| tree.name).collect())
     };
     let nearest = crate::text::nearest(text, names.into_iter().map(|name| store.name(name)));
     let hint = match nearest.first() {
@@ -63,11 +63,27 @@ impl Store {
             self.trees().filter_map(move |tree| {
                 let (index, _) =
                     tree.nodes().find(|(_, node)| node.kind == NodeKind::Bare && node.label() == token)?;
+                if self.hidden_index(tree.name).is_some() {
+                    let user = self.alternatives().find(|(_, own)| {
+                        own.all_items().any(|(item, _)| *item == Item::name(self.name(token)))
+                    })?;
+                    return Some(still_used(
+                        Subject::Tree(self.name(user.0).to_owned()),
+                        "token",
+                        self.name(token),
+                        "",
+                    ));
+                }
                 let (subject, place) = (Subject::Tree(self.name(tree.name).to_owned()), tree.address(index));
                 Some(still_used(subject, "token", self.name(token), &format!(", at node {place}")))
             })
         });
-        let mut faults: Vec<Fault> = constraints.chain(members).chain(tokens).take(MOST_FAULTS).collect();
+        let mut faults: Vec<Fault> = constraints
+            .chain(members)
+            .chain(tokens)
+            .chain(self.rule_faults(older))
+            .take(MOST_FAULTS)
+            .collect();
         self.add_lexical_faults(older, &mut faults);
         faults
     }
@@ -133,7 +149,7 @@ impl Store {
     /// A whole grammar must have a tree for sentences to start from.
     pub(crate) fn start_fault(&self) -> Option<Fault> {
         let start = self.start().map_or(super::DEFAULT_START, |(label, _)| self.name(label));
-        let initial = self.trees().filter(|tree| tree.foot().is_none());
+        let initial = self.visible_trees().filter(|tree| tree.foot().is_none());
         let mut roots: Vec<&str> = initial.map(|tree| self.name(tree.root().label())).collect();
         if roots.contains(&start) {
             return None;

@@ -161,7 +161,7 @@ impl Lexer {
                 outcome = meter.check(sentence.sentence.heap_bytes());
             }
         }
-        let sentence = sentence.finish(text.to_owned());
+        let sentence = sentence.finish();
         outcome.map(|()| sentence)
     }
 }

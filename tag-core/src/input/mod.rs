@@ -56,6 +56,8 @@ pub(crate) struct Input {
     pub(crate) spans: Vec<[u32; 2]>,
     /// The spans that a program gave its own tokens.
     given_spans: Vec<Range<usize>>,
+    /// The tokens that recovery put in, by position. Their spans are empty.
+    pub(crate) insertions: Vec<(usize, &'static str)>,
 }
 
 impl Input {
@@ -85,7 +87,34 @@ impl Input {
 
     #[inline]
     pub(crate) fn token(&self, index: usize) -> &str {
-        self.text_of(index..index + 1)
+        self.inserted(index).unwrap_or_else(|| self.text_of(index..index + 1))
+    }
+
+    #[inline]
+    pub(crate) fn inserted(&self, index: usize) -> Option<&'static str> {
+        self.insertions.binary_search_by_key(&index, |own| own.0).ok().map(|found| self.insertions[found].1)
+    }
+
+    pub(crate) fn is_inserted(&self, index: usize) -> bool {
+        self.inserted(index).is_some()
+    }
+
+    #[inline]
+    pub(crate) fn has_given_spans(&self) -> bool {
+        !self.given_spans.is_empty()
+    }
+
+    pub(crate) fn without_text(&self) -> Self {
+        Self {
+            text: String::new(),
+            spans: self.spans.clone(),
+            given_spans: self.given_spans.clone(),
+            insertions: self.insertions.clone(),
+        }
+    }
+
+    pub(crate) fn with_text(self, text: &str) -> Self {
+        Self { text: text.to_owned(), ..self }
     }
 
     pub(crate) fn tokens(&self) -> impl ExactSizeIterator<Item = &str> {
@@ -219,14 +248,14 @@ impl<'a> SentenceBuilder<'a> {
             self.sentence.input.given_spans.push(token.span.unwrap_or(span.clone()));
             self.push(span, kind);
         }
-        self.finish(text)
+        self.sentence.input.text = text;
+        self.finish()
     }
 
-    fn finish(mut self, text: String) -> Sentence {
+    fn finish(self) -> Sentence {
         for &kind in &self.sentence.types {
             *self.index.slot(kind) = TypeId::NONE;
         }
-        self.sentence.input.text = text;
         self.sentence
     }
 }

@@ -91,7 +91,7 @@ impl Vocabulary<'_> {
                 None => self.split(piece, start, &mut sentence),
             }
         }
-        let sentence = sentence.finish(text.to_owned());
+        let sentence = sentence.finish();
         outcome.map(|()| sentence)
     }
 

@@ -6,7 +6,7 @@ use crate::engine::Engine;
 use crate::grammar::{Name, Record, Word, is_ordinary_word};
 use crate::parser::Parser;
 use crate::store::Bits;
-use crate::table::{Catalog, Closed, Item, Kind, Lookahead, StateId, Symbol};
+use crate::table::{Catalog, Closed, Kind, Lookahead, StateId, Symbol};
 
 /// Examples are cut off after this many tokens.
 const LONGEST_EXAMPLE: usize = 60;
@@ -37,7 +37,7 @@ impl Conflict {
 }
 
 /// A short string of tokens for each symbol that has one.
-fn examples(engine: &Engine) -> Vec<Option<Vec<&str>>> {
+pub(super) fn examples(engine: &Engine) -> Vec<Option<Vec<&str>>> {
     let (store, catalog) = (&*engine.store, engine.catalog());
     let mut examples: Vec<Option<Vec<&str>>> = vec![None; catalog.symbols.len()];
     let mut seen = Bits::default();
@@ -127,7 +127,7 @@ impl Parser {
             .filter(|&s| catalog.symbol(s).kind.is_terminal() && examples[s.index()].is_some());
         let lookahead = |next: Option<Symbol>| match engine.settings.lookahead {
             true => Lookahead::new(catalog, engine.analysis(), next.as_ref().map(std::slice::from_ref)),
-            false => Lookahead::unrestricted(catalog),
+            false => Lookahead::unrestricted(catalog, next.as_slice()),
         };
         let lookaheads: Vec<_> =
             terminals.map(Some).chain([None]).map(|next| (next, lookahead(next))).collect();
@@ -149,26 +149,19 @@ impl Parser {
                     prefixes.entry(target).or_insert_with(|| [prefix.as_slice(), tokens].concat());
                 }
             }
-            let items = states.kernel(state).iter().map(|&item| catalog.item(Item(item)));
             let predicted: Vec<Symbol> = catalog
                 .symbols_in_use(Kind::Subtree)
                 .filter(|&s| catalog.predicts(closed.wanted(), s))
                 .collect();
-            let complete: Vec<Symbol> =
-                (items.filter(|item| item.after == Symbol::NONE).map(|item| item.subtree))
-                    .chain(predicted.iter().copied().filter(|&subtree| catalog.symbol(subtree).children == 0))
-                    .collect();
             let found = lookaheads.iter().find_map(|(next, lookahead)| {
                 let shift = next
-                    .filter(|&terminal| closed.wants(terminal))
+                    .filter(|&terminal| closed.goto(terminal).is_some())
                     .map(|terminal| ("shift", terminal, Name::NONE));
-                let reductions = complete.iter().filter_map(|&subtree| match subtree == catalog.goal {
-                    true => next.is_none().then_some(("accept", subtree, Name::NONE)),
-                    false => lookahead.viable.contains(catalog.symbol(subtree).last.0).then_some((
-                        "reduce",
-                        subtree,
-                        Name::NONE,
-                    )),
+                let reductions = catalog.reductions(&states, state, lookahead).filter_map(|subtree| {
+                    match subtree == catalog.goal {
+                        true => next.is_none().then_some(("accept", subtree, Name::NONE)),
+                        false => Some(("reduce", subtree, Name::NONE)),
+                    }
                 });
                 let actions: Vec<_> = shift.into_iter().chain(reductions).collect();
                 if actions.len() > 1 {

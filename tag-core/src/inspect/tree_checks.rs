@@ -102,8 +102,23 @@ pub(super) fn check(engine: &Engine) -> Vec<Warning> {
         open.flat_map(|(_, node)| trees.guests(node)).collect()
     };
 
+    let repeats = |tree: Name| {
+        let hidden = |tree: Name| {
+            store
+                .known_tree(tree)
+                .nodes()
+                .flat_map(|(_, node)| store.hidden_trees(node.label()))
+                .map(|tree| tree.name)
+                .collect()
+        };
+        trees
+            .closure(vec![tree], hidden)
+            .iter()
+            .any(|own| trees.closure(wraps(Name(own)), wraps).contains(own))
+    };
+
     let mut warnings = Vec::new();
-    for tree in store.trees() {
+    for tree in store.visible_trees() {
         let name = store.name(tree.name);
         let mut warn = |kind, culprit: Option<&str>, problem: String| {
             let (subject, culprit) = (Subject::Tree(name.to_owned()), culprit.map(str::to_owned));
@@ -139,7 +154,7 @@ pub(super) fn check(engine: &Engine) -> Vec<Warning> {
                 None,
                 format!("is unreachable: nothing derived from `{start}` has a place for this `{label}`"),
             );
-        } else if trees.closure(wraps(tree.name), wraps).contains(tree.name.0) {
+        } else if repeats(tree.name) {
             let problem = "can repeat without adding a word: unless features stop it, sentences have infinitely many parses";
             warn(WarningKind::Cycle, None, problem.to_owned());
         }

@@ -46,8 +46,10 @@ impl TerminalSets {
             let symbols: Option<Vec<Symbol>> = terminals.map(|all| all.iter().copied().map(Symbol).collect());
             self.lookaheads[set.index()] = Some(match (&self.analysis, &self.lookaheads[0]) {
                 (Some(analysis), _) => Arc::new(Lookahead::new(catalog, analysis, symbols.as_deref())),
-                (None, Some(unrestricted)) => unrestricted.clone(),
-                (None, None) => Arc::new(Lookahead::unrestricted(catalog)),
+                (None, Some(unrestricted)) if catalog.guards.is_empty() => unrestricted.clone(),
+                (None, _) => {
+                    Arc::new(Lookahead::unrestricted(catalog, symbols.as_deref().unwrap_or_default()))
+                }
             });
             self.bytes += (catalog.items.len() + catalog.symbols.len()) / 8;
         }

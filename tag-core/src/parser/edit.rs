@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Parser;
 use super::modules::{self, Definition, Modules};
 use crate::engine::{Computed, Engine};
-use crate::grammar::{Grammar, GrammarError, Store};
+use crate::grammar::{Grammar, GrammarError, Store, Warning};
 use crate::limits::Limit;
 use crate::table::{Catalog, StateId};
 
@@ -129,6 +129,7 @@ impl Change {
 pub struct EditReport {
     reopened: Vec<StateId>,
     kept: Vec<StateId>,
+    warnings: Vec<Warning>,
 }
 
 impl EditReport {
@@ -140,6 +141,11 @@ impl EditReport {
     /// The states that stayed closed, whether or not they are still reachable.
     pub fn kept(&self) -> &[StateId] {
         &self.kept
+    }
+
+    /// The names in rules that the edit left without a meaning, and the repetitions that it made able to be empty.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 }
 
@@ -163,9 +169,10 @@ impl Parser {
         }
         let (mut numbering, mut computed, mut states) =
             (old.numbering.clone(), old.computed.clone(), old.states.load_full());
-        let mut reopened = Vec::new();
+        let (mut reopened, mut warnings) = (Vec::new(), Vec::new());
         if !store.has_same_structure(&old.store) {
             GrammarError::check(store.faults(Some(&old.store)))?;
+            warnings = store.rule_warnings(Some(&old.store));
             numbering.update(&mut store, Some(&old.store));
             let catalog = Catalog::new(&numbering, &store);
             let after;
@@ -186,7 +193,7 @@ impl Parser {
             self.collect(false);
             self.engine.keep_within_budget(self.limits.size(Limit::States));
         }
-        Ok(EditReport { reopened, kept })
+        Ok(EditReport { reopened, kept, warnings })
     }
 
     /// Adds declarations; see [`Edit::add`].

@@ -4,20 +4,22 @@ mod edit;
 mod modules;
 mod stats;
 
+use std::error::Error;
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
 pub use edit::{Edit, EditReport};
 use modules::Modules;
 pub use stats::{State, Stats};
 
-use crate::engine::{Engine, Goal, Settings, Source};
-use crate::explain::ParseError;
+use crate::engine::{Cause, Engine, Failure, Goal, Parsed, Settings, Source};
+use crate::explain::{ErrorKind, ParseError, Refusal};
 use crate::features::Unification;
 use crate::forest::Forest;
 use crate::grammar::{Grammar, GrammarError, Store};
-use crate::input::Token;
-use crate::limits::{Control, Limit, LimitError, Limits, Meter};
+use crate::input::{Input, Position, Sentence, Token};
+use crate::limits::{Control, Limit, LimitError, Limits, Meter, Stopped};
 use crate::table::{Numbering, States};
 
 /// A lazy, incremental LR parser for one Tree Adjoining Grammar.
@@ -110,14 +112,43 @@ impl Parser {
     }
 
     fn forest(&self, source: Source, control: Option<&Control>) -> Result<Forest, ParseError> {
-        self.run(source, control, Goal::Forest)
+        self.run(source, control, Goal::Forest).map(Parsed::into_forest)
     }
 
-    fn run(&self, source: Source, control: Option<&Control>, goal: Goal) -> Result<Forest, ParseError> {
+    pub(crate) fn run(
+        &self,
+        source: Source,
+        control: Option<&Control>,
+        goal: Goal,
+    ) -> Result<Parsed, ParseError> {
         let (engine, mut meter) = (&self.engine, Meter::new(self.limits, control));
         let parsed =
             engine.with_scratch(&mut meter, |scratch, meter| engine.parse(source, goal, scratch, meter));
         parsed.map_err(|failure| ParseError::new(engine.clone(), self.limits, control.cloned(), *failure))
+    }
+
+    fn failure(&self, input: Input, cause: Cause) -> ParseError {
+        let sentence = Sentence { input, ..Sentence::default() };
+        ParseError::new(self.engine.clone(), self.limits, None, Failure { sentence, cause })
+    }
+
+    pub(crate) fn stopped(&self, input: Input, stopped: Stopped) -> ParseError {
+        self.failure(input, Cause::Stopped(stopped.0))
+    }
+
+    /// The error for tokens that parse, but have no value.
+    pub(crate) fn refusal(
+        &self,
+        input: Input,
+        tokens: Range<usize>,
+        kind: ErrorKind,
+        cause: Box<dyn Error + Send + Sync>,
+    ) -> ParseError {
+        self.failure(input, Cause::Refused(Position(tokens.start as u32))).because(Refusal {
+            end: tokens.end,
+            kind,
+            cause: cause.into(),
+        })
     }
 
     /// A meter with this parser's limits, for work of the program's own.

@@ -19,6 +19,7 @@ impl Definition {
     fn of(declaration: &Declaration) -> Option<Self> {
         match declaration {
             Declaration::Tree(tree) => Some(Self::Tree(tree.name.clone())),
+            Declaration::Alternative(alternative) => alternative.name.clone().map(Self::Tree),
             Declaration::Family(family) => Some(Self::Family(family.name.clone())),
             Declaration::Token(token) => Some(Self::Token(token.name.clone())),
             _ => None,
@@ -41,7 +42,9 @@ impl Definition {
     pub(super) fn remove_from(&self, store: &mut Store) -> Result<(), String> {
         let name = composed(self.name());
         let others: Vec<_> = match self {
-            Self::Tree(_) if !store.remove_tree(&name) => store.trees().map(|tree| tree.name).collect(),
+            Self::Tree(_) if !store.remove_tree(&name) => {
+                store.visible_trees().map(|tree| tree.name).collect()
+            }
             Self::Family(_) if !store.remove_family(&name) => {
                 store.families().map(|family| family.0).collect()
             }
@@ -77,14 +80,22 @@ pub(super) fn replace(
     // Words go first: removing their trees would change them.
     let lemmas: Vec<_> = old.lexicon.lexemes().collect();
     lemmas.into_iter().rev().for_each(|lexeme| store.retract(&Declaration::Lemma(old.export_lemma(lexeme))));
+    // An unnamed alternative that both have keeps its tree.
+    let is_unnamed = |declaration: &Declaration| matches!(declaration, Declaration::Alternative(own) if own.name.is_none());
+    let mut added: Vec<Declaration> = new.declarations().filter(&applies).collect();
     for declaration in old.structure().filter(&applies) {
-        if Definition::of(&declaration)
+        if let Some(index) =
+            is_unnamed(&declaration).then(|| added.iter().position(|other| *other == declaration)).flatten()
+            && matches!(&declaration, Declaration::Alternative(own) if store.find_unnamed(own).is_some())
+        {
+            added.remove(index);
+        } else if Definition::of(&declaration)
             .is_none_or(|definition| is_owned(&definition) && !definition.is_in(new))
         {
             store.retract(&declaration);
         }
     }
-    new.declarations().filter(&applies).for_each(|declaration| store.declare(&declaration));
+    added.iter().for_each(|declaration| store.declare(declaration));
 }
 
 #[derive(Clone, Debug, Default)]

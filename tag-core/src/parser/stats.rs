@@ -19,6 +19,8 @@ pub struct Stats {
     bytes: usize,
     subtrees: usize,
     classes: usize,
+    tokens: u64,
+    charted_tokens: u64,
 }
 
 macro_rules! figures {
@@ -49,6 +51,10 @@ figures! {
     subtrees: usize;
     /// Lexical classes in use.
     classes: usize;
+    /// Tokens parsed since the last edit or change of a setting.
+    tokens: u64;
+    /// Those of them that the chart read, because the plain stack could not go on alone.
+    charted_tokens: u64;
 }
 
 /// One state of the automaton, from [`Parser::states`].
@@ -127,7 +133,10 @@ impl Parser {
         let (engine, states) = (&self.engine, self.engine.states.load());
         engine.start_state(&states);
         let closed = || states.all().filter_map(|state| states.if_closed(state));
+        let [tokens, charted_tokens] = engine.tally.get();
         Stats {
+            tokens,
+            charted_tokens,
             states: states.len(),
             closed: closed().count(),
             transitions: closed().map(|closed| closed.transitions().count()).sum(),

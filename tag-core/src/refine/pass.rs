@@ -219,9 +219,19 @@ impl Pass<'_, '_> {
 
     fn accept(&mut self, root: Yield) -> Result<Option<Yield>, Stop> {
         let start = self.recipes.start(self.context.store).map_err(|fault| fault.stop(self.meter))?;
-        let (Some((start, plan)), Some(root)) = (start, root.as_node()) else { return Ok(None) };
-        let mut accepted = Vec::new();
-        for index in self.reading(root, StepId::NONE).indices() {
+        let Some((start, plan)) = start else { return Ok(None) };
+        // The root is a tree node, or a choice among several.
+        let (skeleton, mut pending, mut signatures, mut accepted) =
+            (self.skeleton, vec![root], Vec::new(), Vec::new());
+        while let Some(node) = pending.pop().and_then(Yield::as_node) {
+            match skeleton.nodes[node].is_tree() {
+                true => signatures.extend(self.reading(node, StepId::NONE).indices()),
+                false => {
+                    pending.extend(skeleton.edges_of(node).map(|edge| skeleton.edges[edge as usize].left))
+                }
+            }
+        }
+        for index in signatures {
             let Split { environment: signature, slots: node } = self.arenas.splits[index];
             let tested = self.combine(plan, start, signature)?.present();
             accepted.extend(tested.map(|tested| (Recipes::total_clashes(signature, tested), node)));

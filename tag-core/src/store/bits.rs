@@ -53,6 +53,12 @@ impl Bits {
         set_bit(&mut self.0, bit)
     }
 
+    pub(crate) fn remove(&mut self, bit: u32) {
+        if let Some(word) = self.0.get_mut(bit as usize / 32) {
+            *word &= !(1 << (bit % 32));
+        }
+    }
+
     pub(crate) fn clear(&mut self) {
         self.0.fill(0);
     }

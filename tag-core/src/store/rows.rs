@@ -72,6 +72,11 @@ impl<T: Copy + PartialEq> Rows<T> {
         self.len = self.len.max(id + 1);
     }
 
+    /// Whether a row is still as the generated code has it.
+    pub(crate) fn is_static(&self, id: u32) -> bool {
+        self.get(id) == self.static_row(id)
+    }
+
     pub(crate) fn extend(&mut self, id: u32, values: &[T]) {
         self.splice(id, true, values);
         self.len = self.len.max(id + 1);

@@ -2,10 +2,17 @@
 
 use rustc_hash::FxHashMap;
 
-use super::numbering::{CHILDREN, ITEM_COUNT, NULLABLE_CLASSES, OBLIGATORY, OPEN};
+use super::numbering::{
+    CHILDREN, GUARD, ITEM_COUNT, NULLABLE_CLASSES, OBLIGATORY, OPEN, OPEN_LEFT, OPEN_RIGHT,
+};
+use super::operators::{self, Operand, Operator, UNBEATABLE};
 use super::{Item, Kind, Numbering, Symbol};
 use crate::grammar::{Name, Record, Store};
-use crate::store::{Bits, Groups, grown};
+use crate::store::{Bits, Groups, grown, ids};
+
+ids! {
+    OperatorId;
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct SymbolInfo {
@@ -28,6 +35,7 @@ pub(crate) struct SymbolInfo {
     pub(crate) first: Item,
     pub(crate) last: Item,
     pub(crate) children: u32,
+    operator: OperatorId,
 }
 
 impl SymbolInfo {
@@ -68,6 +76,10 @@ pub(crate) struct Catalog {
     pub(crate) empty_subtrees: Vec<Symbol>,
     /// Lexical classes that the empty word may fill.
     pub(crate) nullable_classes: Vec<Symbol>,
+    /// Each `!` in use: its empty subtree, and the terminal that must not follow.
+    pub(crate) guards: Vec<(Symbol, Symbol)>,
+    /// Those in use; none if none has a level.
+    pub(crate) operators: Vec<Operator>,
 }
 
 impl Catalog {
@@ -125,7 +137,16 @@ impl Catalog {
         let goal = numbering.goal();
         in_use.insert(goal.0);
         in_use.insert(numbering.children(goal)[0]);
+        let guards = empty_subtrees.iter().map(|&subtree| (subtree, numbering.symbols.get(subtree.0)));
+        let guards: Vec<_> = guards
+            .filter(|(_, row)| row[2] & GUARD != 0)
+            .map(|(subtree, row)| (subtree, Symbol(row[3])))
+            .collect();
+        in_use.extend(guards.iter().map(|(_, terminal)| terminal.0));
+        let operators = find_operators(numbering, store, &mut symbols);
         Self {
+            guards,
+            operators,
             symbols,
             items,
             goal,
@@ -154,6 +175,11 @@ impl Catalog {
     #[inline]
     pub(crate) fn item(&self, item: Item) -> &ItemInfo {
         &self.items[item.index()]
+    }
+
+    #[inline]
+    pub(crate) fn operator(&self, subtree: Symbol) -> Option<&Operator> {
+        self.operators.get(self.symbol(subtree).operator.index())
     }
 
     /// The subtrees in a list, by id.
@@ -202,6 +228,27 @@ impl Catalog {
     }
 }
 
+/// Lists the operators in use, and notes each one's index in `symbols`.
+fn find_operators(numbering: &Numbering, store: &Store, symbols: &mut [SymbolInfo]) -> Vec<Operator> {
+    let mut operators = Vec::new();
+    for (tree, row) in numbering.roots.iter().filter(|_| store.has_rules()) {
+        let (tree, subtree) = (store.known_tree(Name(tree)), Symbol(row[0]));
+        let [first, last] = store.open_sides(tree).map(|side| {
+            let item = Item(numbering.items.get(subtree.0)[side? + 1]);
+            Some(Operand { child: side? as u32, item, needs: 0, gives: UNBEATABLE })
+        });
+        if first.or(last).is_some() {
+            symbols[subtree.index()].operator = OperatorId(operators.len() as u32);
+            operators.push(Operator { subtree, precedence: store.precedence(tree.name), first, last });
+        }
+    }
+    if operators.iter().all(|operator| operator.precedence.is_none()) {
+        operators.clear();
+    }
+    operators::rank(&mut operators);
+    operators
+}
+
 /// What the numbering's rows say of each symbol and item, whether or not it is in use.
 fn flatten(numbering: &Numbering) -> (Vec<SymbolInfo>, Vec<ItemInfo>) {
     let mut symbols = vec![SymbolInfo::default(); numbering.symbols.len() as usize];
@@ -221,7 +268,9 @@ fn flatten(numbering: &Numbering) -> (Vec<SymbolInfo>, Vec<ItemInfo>) {
                     .entry(row[1])
                     .or_insert_with(|| (find(Kind::Foot), find(Kind::Auxiliaries)));
             }
-            (info.obligatory, info.allowed) = (row[2] & OBLIGATORY != 0, Record(row[3]));
+            info.obligatory = row[2] & OBLIGATORY != 0;
+            info.allowed =
+                if row[2] & (GUARD | OPEN_LEFT | OPEN_RIGHT) == 0 { Record(row[3]) } else { Record::NONE };
             (info.first, info.last) = (Item(own[0]), Item(own[children.len()]));
             info.children = children.len() as u32;
             let at = |row: &[u32], index: usize| row.get(index).copied().unwrap_or(crate::store::NONE);

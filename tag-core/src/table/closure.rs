@@ -1,5 +1,8 @@
 //! Closing a state. Eager and lazy construction both come here.
 
+use rustc_hash::FxHashMap;
+
+use super::operators::{Strength, UNBEATABLE};
 use super::{Catalog, Item, Kind, StateId, Symbol};
 use crate::store::{has_bit, ones, set_bit, words_for};
 
@@ -41,7 +44,10 @@ pub(super) fn close<F: FnMut(&[u32]) -> StateId>(
     kernel: &[u32],
     state_for: impl FnOnce() -> F,
 ) -> Vec<u32> {
-    let (mut wanted, items) = predict(catalog, kernel);
+    let (mut wanted, mut items) = predict(catalog, kernel);
+    if !catalog.operators.is_empty() && !kernel.is_empty() {
+        drop_weak_operators(catalog, &wanted, &mut items);
+    }
     wanted.truncate(wanted.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1));
     let movable = ones(&items).map(|item| catalog.item(Item(item))).filter(|info| info.after != Symbol::NONE);
     let mut moves: Vec<u64> =
@@ -63,6 +69,34 @@ pub(super) fn close<F: FnMut(&[u32]) -> StateId>(
         state_for(&successor).0
     }));
     row
+}
+
+/// Takes out the operators that would start here, but are too weak for every item that wants their label.
+fn drop_weak_operators(catalog: &Catalog, wanted: &[u32], items: &mut [u32]) {
+    let (mut floors, mut starting) = (FxHashMap::<Symbol, Strength>::default(), Vec::new());
+    for (item, info) in ones(items).map(|item| (item, catalog.item(Item(item)))) {
+        let operator = catalog.operator(info.subtree);
+        // Under a foot, an operator is a site, and need not end up as an operand.
+        let is_site = has_bit(wanted, catalog.symbol(info.subtree).foot.0);
+        match operator
+            .and_then(|operator| operator.first)
+            .filter(|first| first.child == 0 && first.item == info.next)
+        {
+            Some(first) if !is_site => starting.push((item, info.after, first.gives)),
+            _ => {
+                let last = operator
+                    .and_then(|operator| operator.last)
+                    .filter(|last| last.item == info.next && !is_site);
+                let floor = floors.entry(info.after).or_insert(UNBEATABLE);
+                *floor = last.map_or(0, |last| last.needs).min(*floor);
+            }
+        }
+    }
+    for (item, label, strength) in starting {
+        if floors.get(&label).is_some_and(|&floor| strength < floor) {
+            items[item as usize / 32] &= !(1 << (item % 32));
+        }
+    }
 }
 
 /// The symbols that a kernel wants, and all items of its closure, as bit sets.

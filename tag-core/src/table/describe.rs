@@ -46,6 +46,7 @@ impl Catalog {
         let _ = match info.kind {
             Kind::Literal => write!(text, "{name:?}"),
             Kind::Anchor => write!(text, "<{name}>"),
+            Kind::Substitution if store.is_hidden_label(Name(info.text)) => write!(text, "{name}"),
             Kind::Substitution => write!(text, "{name}!"),
             Kind::Foot => write!(text, "{name}*"),
             Kind::Subtree if name.is_empty() => write!(text, "START"),
@@ -59,7 +60,7 @@ impl Catalog {
         allowed.sort_unstable();
         text.push_str(match (info.obligatory, info.allows_adjunction()) {
             (true, _) => " @OA",
-            (false, false) if !name.is_empty() => " @NA",
+            (false, false) if !name.is_empty() && !store.is_hidden_label(Name(info.text)) => " @NA",
             _ if !allowed.is_empty() => " @SA",
             _ => "",
         });
@@ -79,5 +80,8 @@ impl Catalog {
             item = self.item(item).next;
         }
         text.push_str(if depth == 0 { "…}" } else { " }" });
+        text.extend(
+            self.operator(symbol).and_then(|operator| operator.precedence).map(|own| format!(" {own}")),
+        );
     }
 }

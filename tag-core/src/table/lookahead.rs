@@ -1,6 +1,8 @@
 //! SLR(1) lookahead, computed for one token at a time and kept outside the states.
 
-use super::{Catalog, Item, Kind, Symbol};
+use rustc_hash::FxHashMap;
+
+use super::{Catalog, Item, Kind, StateId, States, Symbol};
 use crate::store::{Bits, Groups, NONE, has_bit, ones, set_bit, words_for};
 
 /// What may happen in front of one token.
@@ -26,28 +28,40 @@ impl Analysis {
             (0..).map(Item).zip(&catalog.items).filter(|(_, info)| catalog.in_use.contains(info.subtree.0));
         let pairs: Vec<_> = in_use.filter_map(|(item, info)| Some((info.after.present()?.0, item))).collect();
         let occurrences = Groups::new(&pairs);
-
-        // An item is `empty` if all that is after its dot can be.
-        let (mut nullable, mut empty) =
-            (Frontier::new(catalog.symbols.len()), Frontier::new(catalog.items.len()));
-        // Only those whose occurrences have been visited count, so that each step is taken from one side or the other.
-        let mut visited = Bits::with_capacity(catalog.symbols.len());
-        catalog.nullable_classes.iter().for_each(|class| nullable.add(class.0));
-        catalog.symbols_in_use(Kind::Subtree).for_each(|subtree| empty.add(catalog.symbol(subtree).last.0));
-        loop {
-            while let Some(item) = empty.next() {
-                step_left(catalog, &visited, Item(item), &mut empty, &mut nullable);
-            }
-            let Some(symbol) = nullable.next() else { return Self { occurrences, nullable: visited } };
-            visited.insert(symbol);
-            for &item in occurrences.get(symbol) {
-                if has_bit(&empty.members, catalog.item(item).next.0) {
-                    empty.add(item.0);
-                }
-            }
-            step_up(catalog, Symbol(symbol), &mut nullable);
-        }
+        Self { nullable: nullable(catalog, &occurrences, &[]), occurrences }
     }
+}
+
+/// The symbols that can be empty, where the guards in `blocked` cannot.
+fn nullable(catalog: &Catalog, occurrences: &Groups<Item>, blocked: &[Symbol]) -> Bits {
+    // An item is `empty` if all that is after its dot can be.
+    let (mut nullable, mut empty) =
+        (Frontier::new(catalog.symbols.len()), Frontier::new(catalog.items.len()));
+    // Only those whose occurrences have been visited count, so that each step is taken from one side or the other.
+    let mut visited = Bits::with_capacity(catalog.symbols.len());
+    catalog.nullable_classes.iter().for_each(|class| nullable.add(class.0));
+    catalog
+        .symbols_in_use(Kind::Subtree)
+        .filter(|subtree| !blocked.contains(subtree))
+        .for_each(|subtree| empty.add(catalog.symbol(subtree).last.0));
+    loop {
+        while let Some(item) = empty.next() {
+            step_left(catalog, &visited, Item(item), &mut empty, &mut nullable);
+        }
+        let Some(symbol) = nullable.next() else { return visited };
+        visited.insert(symbol);
+        for &item in occurrences.get(symbol) {
+            if has_bit(&empty.members, catalog.item(item).next.0) {
+                empty.add(item.0);
+            }
+        }
+        step_up(catalog, Symbol(symbol), &mut nullable);
+    }
+}
+
+/// The guards that fail in front of a token.
+fn blocked_guards(catalog: &Catalog, terminals: &[Symbol]) -> Vec<Symbol> {
+    catalog.guards.iter().filter(|(_, terminal)| terminals.contains(terminal)).map(|guard| guard.0).collect()
 }
 
 /// A set that is being explored: each member comes out of `next` once.
@@ -99,16 +113,54 @@ fn step_up(catalog: &Catalog, symbol: Symbol, symbols: &mut Frontier) {
 }
 
 impl Lookahead {
-    /// LR(0): nothing is ruled out.
-    pub(crate) fn unrestricted(catalog: &Catalog) -> Self {
-        Self {
-            viable: (0..catalog.items.len() as u32).collect(),
-            follows: (0..catalog.symbols.len() as u32).collect(),
+    /// LR(0): only guards rule anything out, in front of a token that is any of `terminals`.
+    pub(crate) fn unrestricted(catalog: &Catalog, terminals: &[Symbol]) -> Self {
+        let (viable, follows) =
+            ((0..catalog.items.len() as u32).collect(), (0..catalog.symbols.len() as u32).collect());
+        let mut lookahead = Self { viable, follows };
+        lookahead.block(catalog, &blocked_guards(catalog, terminals));
+        lookahead
+    }
+
+    fn block(&mut self, catalog: &Catalog, guards: &[Symbol]) {
+        guards.iter().for_each(|&guard| self.viable.remove(catalog.symbol(guard).last.0));
+    }
+
+    /// Rules out finishing an operator that is too weak for every place where the token can follow its label.
+    fn drop_weak_operators(&mut self, catalog: &Catalog, analysis: &Analysis) {
+        let mut floors = FxHashMap::default();
+        for operator in &catalog.operators {
+            let (info, Some(last)) = (catalog.symbol(operator.subtree), operator.last) else { continue };
+            let needs = |&item: &Item| {
+                let (after, owner) = (catalog.item(item).next, catalog.operator(catalog.item(item).subtree));
+                match owner
+                    .map(|owner| [owner.first, owner.last].map(|side| side.filter(|side| side.item == after)))
+                {
+                    _ if !self.viable.contains(after.0) => None,
+                    Some([Some(first), _]) => Some(first.needs),
+                    // A last operand's right edge is its owner's too, which faces the same question.
+                    Some([_, Some(_)]) => None,
+                    _ => Some(0),
+                }
+            };
+            let floor = *floors
+                .entry(info.list)
+                .or_insert_with(|| analysis.occurrences.get(info.list.0).iter().filter_map(needs).min());
+            // After a site, the token may belong to the tree that adjoins.
+            if floor.is_some_and(|floor| last.gives < floor) && catalog.list(info.auxiliaries).is_empty() {
+                catalog
+                    .items_of(operator.subtree)
+                    .skip(last.child as usize + 1)
+                    .for_each(|item| self.viable.remove(item.0));
+            }
         }
     }
 
     /// For a token that is any of `terminals`; `None` is the end of the input.
     pub(crate) fn new(catalog: &Catalog, analysis: &Analysis, terminals: Option<&[Symbol]>) -> Self {
+        let blocked = blocked_guards(catalog, terminals.unwrap_or_default());
+        let own_nullable = (!blocked.is_empty()).then(|| nullable(catalog, &analysis.occurrences, &blocked));
+        let nullable = own_nullable.as_ref().unwrap_or(&analysis.nullable);
         let (mut viable, mut begins) =
             (Frontier::new(catalog.items.len()), Frontier::new(catalog.symbols.len()));
         terminals.into_iter().flatten().for_each(|terminal| begins.add(terminal.0));
@@ -116,7 +168,7 @@ impl Lookahead {
             analysis.occurrences.get(symbol.0).iter().for_each(|item| viable.add(item.0));
             step_up(catalog, symbol, &mut begins);
             while let Some(item) = viable.next() {
-                step_left(catalog, &analysis.nullable, Item(item), &mut viable, &mut begins);
+                step_left(catalog, nullable, Item(item), &mut viable, &mut begins);
             }
         }
 
@@ -129,7 +181,7 @@ impl Lookahead {
             while let Some(item) = viable.next() {
                 let info = catalog.item(Item(item));
                 follows.add(info.before.0);
-                if analysis.nullable.contains(info.before.0) {
+                if nullable.contains(info.before.0) {
                     viable.add(info.previous.0);
                 }
             }
@@ -147,6 +199,37 @@ impl Lookahead {
                 _ => catalog.list(symbol).iter().for_each(|root| follows.add(root.0)),
             }
         }
-        Self { viable: viable.members.into(), follows: follows.members.into() }
+        let mut lookahead = Self { viable: viable.members.into(), follows: follows.members.into() };
+        lookahead.block(catalog, &blocked);
+        lookahead.drop_weak_operators(catalog, analysis);
+        lookahead
+    }
+}
+
+impl Catalog {
+    /// The subtrees that a state may reduce in front of a token, the goal included whatever the token.
+    pub(crate) fn reductions<'a>(
+        &'a self,
+        states: &'a States,
+        state: StateId,
+        lookahead: &'a Lookahead,
+    ) -> impl Iterator<Item = Symbol> + 'a {
+        let (closed, kernel) =
+            (states.closed(state, self), states.kernel(state).iter().map(|&item| self.item(Item(item))));
+        let complete = kernel.filter(|info| info.after == Symbol::NONE).map(|info| info.subtree);
+        // What follows an empty subtree is known from this state, which is more exact than the follow sets.
+        let leads_on = move |symbol: Symbol| {
+            closed.goto(symbol).is_some_and(|target| {
+                states.kernel(target).iter().any(|&item| lookahead.viable.contains(item))
+            })
+        };
+        let empty = self.empty_subtrees.iter().copied().filter(move |&subtree| {
+            let info = self.symbol(subtree);
+            self.predicts(closed.wanted(), subtree)
+                && [subtree, info.list, info.foot].into_iter().filter_map(Symbol::present).any(leads_on)
+        });
+        complete
+            .chain(empty)
+            .filter(|&subtree| subtree == self.goal || lookahead.viable.contains(self.symbol(subtree).last.0))
     }
 }

@@ -15,6 +15,7 @@ mod describe;
 mod kind;
 mod lookahead;
 mod numbering;
+mod operators;
 mod states;
 
 pub(crate) use catalog::Catalog;
@@ -22,6 +23,7 @@ pub(crate) use closure::Closed;
 pub(crate) use kind::Kind;
 pub(crate) use lookahead::{Analysis, Lookahead};
 pub(crate) use numbering::Numbering;
+pub(crate) use operators::Edges;
 pub use states::StateId;
 pub(crate) use states::States;
 

@@ -3,12 +3,19 @@
 use super::classes::{self, Classes};
 use super::{Item, Kind, Symbol};
 use crate::grammar::model::NodeKind;
-use crate::grammar::{DEFAULT_START, Name, Node, Record, Store, Tree, Word};
+use crate::grammar::{DEFAULT_START, Guarded, Name, Node, Record, Store, Tree, Word};
 use crate::store::{Bits, Interner, NONE, Rows, persist_fields};
 
 // A subtree's flags, and where its children start in its row.
 pub(super) const OPEN: u32 = 1;
 pub(super) const OBLIGATORY: u32 = 2;
+/// It is empty, and has the terminal that must not follow in place of its allowed trees.
+pub(super) const GUARD: u32 = 4;
+/// It is an operator, and has its level in place of its allowed trees.
+pub(super) const OPEN_LEFT: u32 = 8;
+pub(super) const OPEN_RIGHT: u32 = 16;
+/// Times one more than an operator's associativity, if it has one.
+pub(super) const ASSOCIATIVITY: u32 = 32;
 pub(super) const CHILDREN: usize = 4;
 
 // The rows of `Numbering::notes`.
@@ -49,7 +56,11 @@ impl Numbering {
         for tree in store.trees() {
             let classes = classes.get(tree.name.0);
             let unchanged =
-                older.and_then(|older| older.tree(tree.name)).is_some_and(|old| old.is_same_as(tree));
+                older.and_then(|older| older.tree(tree.name)).is_some_and(|old| old.is_same_as(tree))
+                    && older.is_some_and(|older| {
+                        (older.is_alternative(tree.name), older.precedence(tree.name))
+                            == (store.is_alternative(tree.name), store.precedence(tree.name))
+                    });
             if !unchanged || self.classes(tree.name) != classes {
                 let root = self.share_subtrees(store, tree, classes);
                 self.roots.set(tree.name.0, &[&[root.0], classes].concat());
@@ -142,10 +153,30 @@ impl Numbering {
                 NONE
             } else {
                 let flags = (OPEN * u32::from(node.open)) | (OBLIGATORY * u32::from(node.obligatory));
-                self.subtree(node.label(), flags, node.allowed, &children).0
+                let (more, detail) =
+                    if index == 0 { self.rule_marks(store, tree) } else { None }.unwrap_or((0, node.allowed));
+                self.subtree(node.label(), flags | more, detail, &children).0
             };
         }
         symbols.into_iter().map(Symbol).collect()
+    }
+
+    /// For a guard or an operator: the flags of its root, and the number that goes with them.
+    fn rule_marks(&mut self, store: &Store, tree: Tree) -> Option<(u32, Record)> {
+        if let Some(guarded) = store.guarded(tree.name) {
+            let terminal = match guarded {
+                Guarded::Literal(word) => [Kind::Literal as u32, word.0],
+                Guarded::Token(name) => [Kind::Token as u32, name.0],
+            };
+            return Some((GUARD, Record(self.symbols.intern(&terminal))));
+        }
+        let [left, right] = store.open_sides(tree).map(|side| u32::from(side.is_some()));
+        let (associativity, level) =
+            store.precedence(tree.name).map_or((0, 0), |own| (own.associativity as u32 + 1, own.level));
+        (left + right > 0).then_some((
+            OPEN_LEFT * left + OPEN_RIGHT * right + ASSOCIATIVITY * associativity,
+            Record(level as u32),
+        ))
     }
 
     /// Interns `tree`, and returns its root.

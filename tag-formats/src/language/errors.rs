@@ -8,7 +8,8 @@ use super::syntax::{self, Rule, SyntaxError};
 use crate::diagnostic::Source;
 use crate::loading::Loading;
 
-const KEYWORDS: [&str; 8] = ["tree", "family", "word", "lemma", "start", "token", "skip", "option"];
+const KEYWORDS: [&str; 11] =
+    ["tree", "rule", "type", "state", "family", "word", "lemma", "start", "token", "skip", "option"];
 
 fn describe(rule: Rule) -> Option<&'static str> {
     Some(match rule {
@@ -22,6 +23,12 @@ fn describe(rule: Rule) -> Option<&'static str> {
         Rule::raw | Rule::double => "a string",
         Rule::number => "a number",
         Rule::constraint_kind => "`NA`, `OA` or `SA`",
+        Rule::item | Rule::alternative | Rule::sequence => "an item",
+        Rule::binding | Rule::own_name => "a name",
+        Rule::signed => "a number",
+        Rule::annotation_kind => "`left`, `right`, `none` or `weight`",
+        Rule::rule_type | Rule::ended_type => "a type",
+        Rule::semicolon => "`;`",
         Rule::colon => "`:`",
         Rule::comma => "`,`",
         Rule::equals => "`=`",
@@ -38,6 +45,11 @@ fn describe(rule: Rule) -> Option<&'static str> {
 fn example(keyword: &str) -> &'static str {
     match keyword {
         "tree" => r#"a tree is written `tree NAME: S { NP! VP [top][bottom] { V+ "word" } }`"#,
+        "rule" => {
+            r#"a rule is written `rule Sum -> u32 { a=Sum "+" b=Sum @left(10) => { a + b } | "(" Sum ")" }`"#
+        }
+        "type" => "a label's type is written `type LABEL = TYPE;`",
+        "state" => "the actions' state is written `state NAME: TYPE;`",
         "family" => "a family is written `family NAME: { TREE, TREE }`",
         "word" => r#"a word is written `word "sees": TREE [feature=value]`, or with `<FAMILY>`"#,
         "lemma" => r#"a lemma is written `lemma "see": TREE { word "sees": [feature=value] }`"#,
@@ -53,10 +65,10 @@ fn example(keyword: &str) -> &'static str {
 pub(super) fn report(
     loading: &mut Loading,
     source: &Arc<Source>,
+    text: &str,
     start: usize,
     error: &SyntaxError,
 ) -> usize {
-    let text = source.text.as_str();
     let mut lexemes = syntax::lexemes(text, start);
     let Some(first) = lexemes.next() else { return text.len() };
     let keyword = &text[first.clone()];
@@ -145,7 +157,9 @@ fn unexpected(error: &SyntaxError, found: Option<&str>, lacks_brace: bool) -> St
 
 fn hint_for(found: Option<&str>, keyword: &str, open_braces: i32) -> String {
     match found {
-        Some("-" | ".") => r#"a name with punctuation needs quotes, as in `"assign-case"`"#.to_owned(),
+        Some("-" | ".") if keyword != "rule" => {
+            r#"a name with punctuation needs quotes, as in `"assign-case"`"#.to_owned()
+        }
         _ if open_braces > 0 && found.is_none_or(|found| KEYWORDS.contains(&found)) => {
             format!("the {keyword} before this lacks a `}}`")
         }

@@ -1,15 +1,17 @@
 //! tagc's own grammar language.
 
+mod declarations;
 mod errors;
-mod lower;
+mod lowering;
 mod print;
+mod rules;
+mod rust;
 mod syntax;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
+use lowering::{Lowering, Pending};
 pub(crate) use print::print;
 pub use print::{node_features, node_head};
 use syntax::Rule;
@@ -17,16 +19,6 @@ use syntax::Rule;
 use crate::diagnostic::{Place, Source};
 use crate::loading::{Convention, Loading};
 use crate::options::ReadLimit;
-
-/// What can only be judged once every file has been read.
-#[derive(Default)]
-struct Pending {
-    included: FxHashSet<PathBuf>,
-    tokens: FxHashSet<String>,
-    has_lexer: bool,
-    bare_leaves: Vec<(String, Place)>,
-    spaced_words: Vec<Place>,
-}
 
 pub(crate) fn read_file(loading: &mut Loading, path: &Path) {
     if let Some(source) = loading.open(path, Convention::Utf8, None) {
@@ -39,24 +31,23 @@ pub(crate) fn read_source(loading: &mut Loading, source: &Arc<Source>) {
     pending.included.extend(source.path.iter().filter_map(|path| path.canonicalize().ok()));
     loading.places.beginning.get_or_insert_with(|| source.at(0..0));
     // The files that are being read, each with how far it has come.
-    let mut open = vec![(source.clone(), 0)];
-    while let Some((source, mut offset)) = open.pop() {
-        let depth = if offset == 0 { syntax::check_nesting(loading, &source) } else { Some(usize::MAX) };
-        let Some(depth) = depth else { continue };
-        let mut include = None;
-        loading.with_stack_for(depth.min(loading.options.bound(ReadLimit::Nesting)), |loading| {
-            include = read_until_include(loading, &source, &mut offset, &mut pending);
+    let mut open = vec![(source.clone(), 0, None)];
+    while let Some((source, mut offset, scanned)) = open.pop() {
+        let Some(scanned) = scanned.or_else(|| syntax::scan(loading, &source)) else { continue };
+        let (mut include, text) = (None, scanned.blanked.as_deref().unwrap_or(&source.text));
+        loading.with_stack_for(scanned.depth, |loading| {
+            include = read_until_include(loading, &source, text, &mut offset, &mut pending);
         });
         let Some((name, place)) = include else { continue };
         let path =
             source.path.as_deref().and_then(Path::parent).unwrap_or(&loading.options.directory).join(name);
-        open.push((source, offset));
+        open.push((source, offset, Some(scanned)));
         if !pending.included.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
             continue;
         } else if open.len() > loading.options.bound(ReadLimit::IncludeDepth) {
             loading.limit_reached(ReadLimit::IncludeDepth, place, "");
         } else if let Some(included) = loading.open(&path, Convention::Utf8, Some(place)) {
-            open.push((included, 0));
+            open.push((included, 0, None));
         }
     }
     warn_of_likely_slips(loading, pending);
@@ -65,28 +56,29 @@ pub(crate) fn read_source(loading: &mut Loading, source: &Arc<Source>) {
 fn read_until_include(
     loading: &mut Loading,
     source: &Arc<Source>,
+    text: &str,
     offset: &mut usize,
     pending: &mut Pending,
 ) -> Option<(String, Place)> {
     loop {
-        let start = syntax::skip_gap(&source.text, *offset);
-        if start == source.text.len() || loading.has_given_up() {
+        let start = syntax::skip_gap(text, *offset);
+        if start == text.len() || loading.has_given_up() {
             return None;
         }
-        match syntax::declaration(&source.text[start..]) {
+        match syntax::declaration(&text[start..]) {
             Ok(pair) => {
                 *offset = start + pair.as_span().end();
                 let is_include = pair.as_rule() == Rule::include;
-                let mut lowering = lower::Lowering::new(loading, source, pending);
+                let mut lowering = Lowering::new(loading, source, text, pending);
                 if is_include {
                     return pair
                         .into_inner()
                         .next()
-                        .map(|path| (lowering.name(&path), source.of(path.as_str())));
+                        .map(|path| (lowering.name(&path), lowering.place(&path)));
                 }
                 lowering.declaration(pair);
             }
-            Err(error) => *offset = errors::report(loading, source, start, &error),
+            Err(error) => *offset = errors::report(loading, source, text, start, &error),
         }
     }
 }

@@ -8,22 +8,10 @@ use tag_core::model::{
     Declaration, Entry, Equation, Form, Lemma, Node, NodeKind, Path, Side, Slot, Target, Tree, UNKNOWN_WORD,
 };
 
-/// A name as the language reads it back: in quotes unless it is plain.
-fn quote_name(name: &str) -> String {
-    let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-        || super::syntax::matched(super::Rule::plain, name) == Some(name.len());
-    if is_plain && !name.is_empty() { name.to_owned() } else { string(name) }
-}
-
-fn string(text: &str) -> String {
-    let escape = |c: char| {
-        if c.is_control() || c == '"' || c == '\\' { c.escape_default().to_string() } else { c.to_string() }
-    };
-    format!("\"{}\"", text.chars().map(escape).collect::<String>())
-}
+use tag_core::text::{quoted, quoted_name};
 
 fn word(text: &str) -> String {
-    if text == UNKNOWN_WORD { "?".to_owned() } else { string(text) }
+    if text == UNKNOWN_WORD { "?".to_owned() } else { quoted(text) }
 }
 
 fn pattern(text: &str) -> String {
@@ -31,7 +19,7 @@ fn pattern(text: &str) -> String {
         .map(|count| "#".repeat(count))
         .find(|hashes| !text.contains(&format!("\"{hashes}")))
         .unwrap_or_default();
-    if text.contains('\r') { string(text) } else { format!("r{hashes}\"{text}\"{hashes}") }
+    if text.contains('\r') { quoted(text) } else { format!("r{hashes}\"{text}\"{hashes}") }
 }
 
 fn joined(items: impl IntoIterator<Item = String>) -> String {
@@ -64,7 +52,7 @@ impl Structure {
                 .iter()
                 .cloned()
                 .chain(nested)
-                .map(move |value| format!("{}={value}", quote_name(feature)))
+                .map(move |value| format!("{}={value}", quoted_name(feature)))
         })
     }
 
@@ -94,13 +82,13 @@ impl Structures {
             match equation {
                 Equation::Atoms(path, atoms) => {
                     let atom = |atom: &String| {
-                        if atom == "+" || atom == "-" { atom.clone() } else { quote_name(atom) }
+                        if atom == "+" || atom == "-" { atom.clone() } else { quoted_name(atom) }
                     };
                     add(path, atoms.iter().map(atom).collect::<Vec<_>>().join("|"));
                 }
                 Equation::Link(left, right) => {
                     if let Slot::Variable(name) = right.slot() {
-                        add(left, format!("?{}", quote_name(name)));
+                        add(left, format!("?{}", quoted_name(name)));
                         continue;
                     }
                     let [kept, merged] = [left, right].map(|path| {
@@ -139,7 +127,7 @@ impl Structures {
         names.dedup();
         let named = names
             .iter()
-            .map(|&name| quote_name(name) + &sides_text(self.sides(|side| Slot::Named(name.clone(), side))));
+            .map(|&name| quoted_name(name) + &sides_text(self.sides(|side| Slot::Named(name.clone(), side))));
         if names.is_empty() { String::new() } else { format!(" where {{ {} }}", joined(named)) }
     }
 
@@ -166,16 +154,18 @@ fn sides_text(sides: [Option<String>; 2]) -> String {
 
 /// A node's name, label, marker and constraint, in the grammar language.
 pub fn node_head(node: &Node) -> String {
-    let mut text = node.name().map(|name| format!("{}=", quote_name(name))).unwrap_or_default();
-    text += &match (node.kind(), quote_name(node.label())) {
-        (NodeKind::Literal | NodeKind::Empty, _) => string(node.label()),
+    let mut text = node.name().map(|name| format!("{}=", quoted_name(name))).unwrap_or_default();
+    text += &match (node.kind(), quoted_name(node.label())) {
+        (NodeKind::Literal | NodeKind::Empty, _) => quoted(node.label()),
+        (NodeKind::Item, _) => node.label().to_owned(),
         (NodeKind::Substitution, label) => label + "!",
         (NodeKind::Foot, label) => label + "*",
         (NodeKind::Anchor, label) => label + "+",
         (NodeKind::Bare, label) if label.starts_with('"') => format!("'{}'", node.label()),
         (_, label) => label,
     };
-    let list = node.allowed().map(|trees| format!("({})", joined(trees.iter().map(|tree| quote_name(tree)))));
+    let list =
+        node.allowed().map(|trees| format!("({})", joined(trees.iter().map(|tree| quoted_name(tree)))));
     text += &match (node.is_obligatory(), list.as_deref()) {
         (true, list) => format!(" @OA{}", list.unwrap_or_default()),
         (false, Some("()")) => " @NA".to_owned(),
@@ -208,7 +198,7 @@ fn weight(weight: f64) -> String {
 }
 
 fn tag(tag: &str) -> String {
-    if tag.is_empty() { String::new() } else { format!(" as {}", string(tag)) }
+    if tag.is_empty() { String::new() } else { format!(" as {}", quoted(tag)) }
 }
 
 /// Trees up to this long go on one line.
@@ -254,7 +244,7 @@ impl Printer {
         let body: String = lines.into_iter().map(|(depth, text)| lead(depth) + &text).collect();
         format!(
             "tree {}:{body}{}{}\n",
-            quote_name(tree.name()),
+            quoted_name(tree.name()),
             structures.where_clause(),
             weight(tree.weight())
         )
@@ -263,11 +253,11 @@ impl Printer {
     fn entry(&self, entry: &Entry) -> String {
         let structures = Structures::new(entry.features(), Slot::clone, "e", &self.taken);
         let targets = joined(entry.targets().iter().map(|target| match target {
-            Target::Family(name) => format!("<{}>", quote_name(name)),
-            tree => quote_name(tree.name()),
+            Target::Family(name) => format!("<{}>", quoted_name(name)),
+            tree => quoted_name(tree.name()),
         }));
         let targets = if entry.targets().len() == 1 { targets } else { format!("{{{targets}}}") };
-        let anchors = Some(joined(entry.anchor_names().iter().map(|name| quote_name(name))))
+        let anchors = Some(joined(entry.anchor_names().iter().map(|name| quoted_name(name))))
             .filter(|names| !names.is_empty());
         let anchors = anchors.map(|names| format!(" at ({names})")).unwrap_or_default();
         [
@@ -302,7 +292,7 @@ impl Printer {
                 };
                 format!(
                     "lemma {}: {entries} {{\n{}}}\n",
-                    string(lemma.name()),
+                    quoted(lemma.name()),
                     forms.iter().map(form).collect::<String>()
                 )
             }
@@ -360,26 +350,39 @@ pub(crate) fn print(grammar: &Grammar) -> String {
         printer.taken.extend(equations_of(&declaration).into_iter().flat_map(variables).cloned());
     }
     let (mut text, mut previous, mut was_long) = (String::new(), None, false);
+    let mut rules: FxHashMap<String, String> = FxHashMap::default();
+    for declaration in grammar.structure() {
+        if let Declaration::Alternative(alternative) = declaration {
+            *rules.entry(alternative.label().to_owned()).or_default() += &format!("    | {alternative}\n");
+        }
+    }
     for declaration in grammar.declarations() {
         let printed = match &declaration {
+            Declaration::Alternative(first) => match rules.remove(first.label()) {
+                Some(all) if all.lines().count() == 1 => {
+                    format!("rule {} {{ {first} }}\n", quoted_name(first.label()))
+                }
+                Some(all) => format!("rule {} {{\n{all}}}\n", quoted_name(first.label())),
+                None => continue,
+            },
             Declaration::Tree(tree) => printer.tree(tree),
             Declaration::Lemma(lemma) => printer.lemma(lemma),
             Declaration::Family(family) => {
                 format!(
                     "family {}: {{ {} }}\n",
-                    quote_name(family.name()),
-                    joined(family.trees().iter().map(|tree| quote_name(tree)))
+                    quoted_name(family.name()),
+                    joined(family.trees().iter().map(|tree| quoted_name(tree)))
                 )
             }
             Declaration::Start(start) => {
                 format!(
                     "start {}{}\n",
-                    quote_name(start.label()),
+                    quoted_name(start.label()),
                     Structures::new(start.features(), Slot::clone, "v", &printer.taken).own()
                 )
             }
             Declaration::Token(token) => {
-                format!("token {}: {}\n", quote_name(token.name()), pattern(token.pattern().regex()))
+                format!("token {}: {}\n", quoted_name(token.name()), pattern(token.pattern().regex()))
             }
             Declaration::Skip(skip) => format!("skip {}\n", pattern(skip.regex())),
             Declaration::LowercaseFirst => "option lowercase_first\n".to_owned(),

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use pest::Parser;
 use pest::iterators::Pair;
 
+use super::rust;
 use crate::diagnostic::Source;
 use crate::loading::Loading;
 use crate::options::ReadLimit;
@@ -42,20 +43,52 @@ pub(super) fn lexemes(text: &str, mut offset: usize) -> impl Iterator<Item = Ran
     })
 }
 
-/// How deep brackets nest in a source; `None`, after an error, if that is past the limit or a comment is not
-/// closed. pest recurses, so this has to be known first.
-pub(super) fn check_nesting(loading: &mut Loading, source: &Arc<Source>) -> Option<usize> {
+/// A source as pest reads it.
+pub(super) struct Scanned {
+    /// How deep its brackets nest.
+    pub(super) depth: usize,
+    /// Its text with the inside of each action blanked out, if it has any.
+    pub(super) blanked: Option<String>,
+}
+
+/// `None`, after an error, if brackets nest past the limit, or a comment or an action is not closed. pest recurses,
+/// so this has to be known first.
+pub(super) fn scan(loading: &mut Loading, source: &Arc<Source>) -> Option<Scanned> {
     let (text, most) = (source.text.as_bytes(), loading.options.bound(ReadLimit::Nesting));
     let find = |from: usize, needle: &[u8]| {
         memchr::memmem::find(&text[from..], needle).map(|at| from + at + needle.len())
     };
-    let (mut offset, mut depth, mut deepest) = (0, 0usize, 0);
+    let (mut offset, mut depth, mut groups, mut deepest, mut blanked) =
+        (0, 0usize, 0usize, 0, None::<String>);
     while let Some(&byte) = text.get(offset) {
         let start = offset;
         offset += 1;
         match (byte, text.get(offset)) {
             (b'{' | b'[', _) => depth += 1,
             (b'}' | b']', _) => depth = depth.saturating_sub(1),
+            (b'(', _) => groups += 1,
+            (b')', _) => groups = groups.saturating_sub(1),
+            (b'-', _) if text[offset..].trim_ascii_start().starts_with(b">") => {
+                offset = find(offset, b"{").map_or(text.len(), |after| after - 1);
+            }
+            (b'=', _) if text[offset..].trim_ascii_start().starts_with(b">") => {
+                let open = skip_gap(&source.text, find(offset, b">")?);
+                if text.get(open) == Some(&b'{') {
+                    let Some(close) = rust::block_end(&source.text, open) else {
+                        loading.abandon(
+                            source.at(open..open + 1),
+                            "this action is never closed",
+                            "end it with `}`",
+                        );
+                        return None;
+                    };
+                    let blanks = " ".repeat(close - open - 1);
+                    blanked
+                        .get_or_insert_with(|| source.text.clone())
+                        .replace_range(open + 1..close, &blanks);
+                    offset = close + 1;
+                }
+            }
             (b'/', Some(b'/')) => offset = find(offset, b"\n").unwrap_or(text.len()),
             (b'/', Some(b'*')) => {
                 let Some(end) = find(offset + 1, b"*/") else {
@@ -82,13 +115,13 @@ pub(super) fn check_nesting(loading: &mut Loading, source: &Arc<Source>) -> Opti
             }
             _ => {}
         }
-        if depth > most {
+        if depth.max(groups) > most {
             loading.limit_reached(ReadLimit::Nesting, source.at(start..start + 1), "");
             return None;
         }
-        deepest = deepest.max(depth);
+        deepest = deepest.max(depth + groups);
     }
-    Some(deepest)
+    Some(Scanned { depth: deepest, blanked })
 }
 
 fn string_end(text: &[u8], start: usize) -> Option<usize> {

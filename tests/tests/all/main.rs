@@ -11,3 +11,5 @@ mod fuzz;
 mod language;
 mod limits;
 mod results;
+mod rules;
+mod typed;

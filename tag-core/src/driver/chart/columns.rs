@@ -2,7 +2,7 @@
 
 use super::gaps::Gap;
 use crate::driver::context::Context;
-use crate::driver::stack::Stack;
+use crate::driver::frames::Frames;
 use crate::forest::graph::{Graph, Yield};
 use crate::input::Position;
 use crate::store::{Run, has_bit, ids, set_bit, words_for};
@@ -31,13 +31,14 @@ impl Constituent {
     /// The one that leads to an entry of the stack, and its symbol.
     pub(super) fn on_stack(
         context: &Context,
-        stack: &Stack,
+        stack: &Frames,
         graph: &mut Graph,
         column: Column,
     ) -> (Symbol, Self) {
         let entry = stack.entries[column.index()];
         let symbol = context.symbol_into(entry.state);
-        let gap = if context.catalog.symbol(symbol).has_foot { Gap(entry.sites - 1) } else { Gap::NONE };
+        let gap =
+            if context.catalog.symbol(symbol).has_foot { Gap(entry.sites - 1) } else { Gap(entry.edges.0) };
         let slots = if context.builds_forest {
             graph.sequence(stack.slots_of_entry(column.index()))
         } else {
@@ -84,7 +85,7 @@ impl Columns {
         states + size_of_val(&*self.groups) + size_of_val(&*self.finished)
     }
 
-    pub(super) fn reset(&mut self, catalog: &Catalog, stack: &Stack) {
+    pub(super) fn reset(&mut self, catalog: &Catalog, stack: &Frames) {
         (self.base, self.base_position) = (Column(stack.entries.len() as u32 - 1), stack.top().position);
         self.symbol_words = words_for(catalog.symbols.len());
         self.column_words = self.symbol_words + words_for(catalog.items.len());
@@ -121,7 +122,7 @@ impl Columns {
     }
 
     #[inline]
-    pub(super) fn position_of(&self, stack: &Stack, column: Column) -> Position {
+    pub(super) fn position_of(&self, stack: &Frames, column: Column) -> Position {
         match self.own(column) {
             Some(own) => Position(self.base_position.0 + own as u32),
             None => stack.entries[column.index()].position,
@@ -130,7 +131,7 @@ impl Columns {
 
     /// The symbols that the states of a column look for.
     #[inline]
-    pub(super) fn wanted<'a>(&'a self, context: &Context<'a>, stack: &Stack, column: Column) -> &'a [u32] {
+    pub(super) fn wanted<'a>(&'a self, context: &Context<'a>, stack: &Frames, column: Column) -> &'a [u32] {
         match self.own(column) {
             Some(own) => &self.bits[own * self.column_words..][..self.symbol_words],
             None => context.closed(stack.entries[column.index()].state).wanted(),
@@ -143,14 +144,14 @@ impl Columns {
 
     /// Whether some state of a column has `item` in its kernel.
     #[inline]
-    pub(super) fn has_item(&self, context: &Context, stack: &Stack, column: Column, item: Item) -> bool {
+    pub(super) fn has_item(&self, context: &Context, stack: &Frames, column: Column, item: Item) -> bool {
         match self.own(column) {
             Some(own) => has_bit(&self.bits[own * self.column_words + self.symbol_words..], item.0),
             None => context.kernel(stack.entries[column.index()].state).any(|other| other == item),
         }
     }
 
-    pub(super) fn states_at<'a>(&'a self, stack: &'a Stack, column: Column) -> &'a [StateId] {
+    pub(super) fn states_at<'a>(&'a self, stack: &'a Frames, column: Column) -> &'a [StateId] {
         let Some(own) = self.own(column) else {
             return std::slice::from_ref(&stack.entries[column.index()].state);
         };

@@ -1,13 +1,28 @@
 //! The spans under feet, where auxiliary trees meet their sites.
 
-use crate::driver::stack::Stack;
+use crate::driver::frames::Frames;
 use crate::forest::graph::Yield;
 use crate::store::{List, Lists, ids};
-use crate::table::Symbol;
+use crate::table::{Edges, Symbol};
 
 ids! {
     /// The span under a foot. The first ones stand for the sites that wait on the plain stack.
+    ///
+    /// An operator has no foot, so it keeps its [`Edges`] here. Uses that differ in them are thus packed apart.
     Gap;
+}
+
+impl Gap {
+    #[inline]
+    pub(super) fn edges(self) -> Edges {
+        if self.0 >= Edges::FIRST { Edges(self.0) } else { Edges::CLOSED }
+    }
+
+    /// The gap, if it is one and holds no edges.
+    #[inline]
+    pub(super) fn under_foot(self) -> Option<Self> {
+        (self.0 < Edges::FIRST).then_some(self)
+    }
 }
 
 /// A subtree that covers a gap, before anything adjoins to it.
@@ -35,7 +50,7 @@ impl Gaps {
         size_of_val(&*self.lists) + self.sites.heap_bytes()
     }
 
-    pub(super) fn reset(&mut self, stack: &Stack) {
+    pub(super) fn reset(&mut self, stack: &Frames) {
         self.on_stack = stack.top().sites;
         self.lists.clear();
         self.sites.clear();

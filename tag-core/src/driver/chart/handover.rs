@@ -4,10 +4,10 @@ use super::Chart;
 use super::columns::{Column, Constituent};
 use super::gaps::Site;
 use crate::driver::context::Context;
-use crate::driver::stack::Stack;
+use crate::driver::frames::Frames;
 use crate::forest::graph::Yield;
 use crate::input::Position;
-use crate::table::{StateId, Symbol};
+use crate::table::{Edges, StateId, Symbol};
 
 /// The only element, if there is exactly one.
 fn only<T>(mut all: impl Iterator<Item = T>) -> Option<T> {
@@ -34,7 +34,7 @@ struct Way {
 
 impl Chart {
     /// Rebuilds the stack, with the next token shifted, if nothing is lost by that. The column must be complete.
-    pub(in crate::driver) fn hand_back(&mut self, context: &Context, stack: &mut Stack) -> bool {
+    pub(in crate::driver) fn hand_back(&mut self, context: &Context, stack: &mut Frames) -> bool {
         let (position, here) = (self.position(), self.columns.current());
         if position < self.next_handback || self.columns.is_thinned(here) {
             return false;
@@ -55,12 +55,15 @@ impl Chart {
         };
         stack.cut_back(way.kept_entry.index(), way.kept_sites);
         for Arrival { state, position, constituent, sites } in way.arrivals.into_iter().rev() {
-            sites.into_iter().rev().for_each(|site| stack.push_site(site.subtree, site.slots));
+            sites
+                .into_iter()
+                .rev()
+                .for_each(|site| stack.push_site(site.subtree, site.inner_gap.edges(), site.slots));
             stack.slots.extend((constituent.slots != Yield::NOTHING).then_some(constituent.slots));
-            stack.push(state, position);
+            stack.push(state, position, constituent.gap.edges());
         }
         stack.slots.push(Yield::token(position));
-        stack.push(target, position.next());
+        stack.push(target, position.next(), Edges::CLOSED);
         true
     }
 
@@ -68,7 +71,7 @@ impl Chart {
     fn trace_back(
         &self,
         context: &Context,
-        stack: &Stack,
+        stack: &Frames,
         mut state: StateId,
         work: &mut u32,
     ) -> Option<Way> {
@@ -100,7 +103,7 @@ impl Chart {
                 sites.push(site);
                 gap = site.inner_gap;
             }
-            kept_sites = gap.present().map_or(kept_sites, |on_stack| on_stack.0 + 1);
+            kept_sites = gap.under_foot().map_or(kept_sites, |on_stack| on_stack.0 + 1);
             arrivals.push(Arrival {
                 state,
                 position: columns.position_of(stack, column),

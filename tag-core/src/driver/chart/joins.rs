@@ -5,7 +5,7 @@ use super::columns::{Column, Constituent};
 use super::gaps::{Gap, Site};
 use super::work::{Auxiliary, Event, Packing, Rest};
 use crate::driver::context::Context;
-use crate::driver::stack::Stack;
+use crate::driver::frames::{self, Frames};
 use crate::forest::graph::{Graph, Head, PendingEdge, Yield};
 use crate::grammar::Name;
 use crate::limits::{Meter, Stop};
@@ -16,7 +16,7 @@ pub(super) struct Joins<'a, 'c> {
     pub(super) chart: &'a mut Chart,
     pub(super) context: &'a Context<'c>,
     pub(super) lookahead: &'a Lookahead,
-    pub(super) stack: &'a Stack,
+    pub(super) stack: &'a Frames,
     pub(super) graph: &'a mut Graph,
     pub(super) here: Column,
     /// Steps that the meter has not been told of yet.
@@ -155,16 +155,37 @@ impl Joins<'_, '_> {
         if !self.is_active(info.previous, child.start) {
             return;
         }
-        let gap = if children.gap == Gap::NONE { child.gap } else { children.gap };
+        let gap = if self.context.catalog.operators.is_empty() {
+            if children.gap == Gap::NONE { child.gap } else { children.gap }
+        } else {
+            let Some(gap) = self.gap_or_edges(item, child.gap, children.gap) else { return };
+            gap
+        };
         // The last child is a rest by itself, and is met only once.
         let longer = match info.after {
-            Symbol::NONE => Some(child),
+            Symbol::NONE => Some(Constituent { gap, ..child }),
             _ => self.pack(Packing::Sequence(info.previous), child.start, gap, [child.slots, children.slots]),
         };
         self.chart
             .work
             .agenda
             .extend(longer.map(|children| Event::Rest(Rest { item: info.previous, children })));
+    }
+
+    /// The gap of a rest with the child in front of `item`; `None` if that is an operand, and too weak.
+    fn gap_or_edges(&self, item: Item, child: Gap, rest: Gap) -> Option<Gap> {
+        let catalog = self.context.catalog;
+        let Some(operator) = catalog.operator(catalog.item(item).subtree) else {
+            return Some(child.under_foot().unwrap_or(rest));
+        };
+        let mut edges = rest.edges();
+        if operator.last.is_some_and(|last| last.item == item) {
+            edges = operator.with_last(child.edges())?;
+        }
+        if operator.first.is_some_and(|first| first.item == item) {
+            edges = operator.with_first(child.edges(), edges)?;
+        }
+        Some(Gap(edges.0))
     }
 
     fn rest(&mut self, rest: Rest) {
@@ -213,7 +234,7 @@ impl Joins<'_, '_> {
     }
 
     fn accept(&mut self, sentence: Yield) {
-        // A cycle can give the stack's own result a packed twin.
+        // Sentences with other edges are packed apart, and a cycle can give the stack's own result a packed twin.
         let earlier = self.chart.work.accepted.filter(|_| self.context.builds_forest);
         self.chart.work.accepted = Some(earlier.map_or(sentence, |earlier| {
             let either = self.graph.pair(earlier, Yield::NOTHING);
@@ -253,9 +274,10 @@ impl Joins<'_, '_> {
     }
 
     fn site_on_stack(&mut self, gap: Gap) -> Site {
-        let (subtree, slots) = (self.stack.sites[gap.index()].subtree, self.stack.slots_of_site(gap.index()));
+        let (frames::Site { subtree, edges, .. }, slots) =
+            (self.stack.sites[gap.index()], self.stack.slots_of_site(gap.index()));
         let inner_gap =
-            if self.context.catalog.symbol(subtree).has_foot { Gap(gap.0 - 1) } else { Gap::NONE };
+            if self.context.catalog.symbol(subtree).has_foot { Gap(gap.0 - 1) } else { Gap(edges.0) };
         let slots = if self.context.builds_forest { self.graph.sequence(slots) } else { Yield::VACANT };
         Site { subtree, inner_gap, slots }
     }

@@ -34,7 +34,7 @@ use joins::Joins;
 use work::{Event, Work};
 
 use super::context::Context;
-use super::stack::Stack;
+use super::frames::Frames;
 use crate::forest::graph::{Graph, Yield};
 use crate::input::Position;
 use crate::limits::{Meter, Stop};
@@ -68,7 +68,7 @@ impl Chart {
     }
 
     /// Starts from the stack as it is, and leaves it unchanged.
-    pub(super) fn take_over(&mut self, context: &Context, stack: &Stack, graph: &mut Graph) {
+    pub(super) fn take_over(&mut self, context: &Context, stack: &Frames, graph: &mut Graph) {
         self.columns.reset(context.catalog, stack);
         self.gaps.reset(stack);
         self.gotos.reset();
@@ -115,7 +115,7 @@ impl Chart {
         &mut self,
         context: &Context,
         lookahead: &Lookahead,
-        stack: &Stack,
+        stack: &Frames,
         graph: &mut Graph,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
@@ -132,7 +132,7 @@ impl Chart {
     }
 
     /// Where the constituents of `symbol` that end at the current, completed column start.
-    pub(super) fn starts_of(&self, stack: &Stack, symbol: Symbol) -> impl Iterator<Item = Position> {
+    pub(super) fn starts_of(&self, stack: &Frames, symbol: Symbol) -> impl Iterator<Item = Position> {
         let constituents = self.columns.constituents(symbol, self.columns.current());
         constituents.iter().map(move |constituent| self.columns.position_of(stack, constituent.start))
     }

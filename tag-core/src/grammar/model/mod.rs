@@ -23,12 +23,14 @@
 
 mod equation;
 mod lemma;
+mod rule;
 mod token;
 mod tree;
 mod weight;
 
 pub use equation::{Equation, Path, Side, Slot};
 pub use lemma::{EMPTY_WORD, Entry, Filler, Form, Lemma, Target, UNKNOWN_WORD};
+pub use rule::{Alternative, Associativity, Item, Precedence};
 pub use token::{Pattern, TokenDefinition};
 pub use tree::{Node, NodeKind, Subtree, Tree};
 pub(crate) use weight::Weight;
@@ -39,6 +41,8 @@ pub(crate) use weight::Weight;
 pub enum Declaration {
     /// An elementary tree.
     Tree(Tree),
+    /// One alternative of a rule.
+    Alternative(Alternative),
     /// A named set of trees.
     Family(Family),
     /// Word forms and the trees that they anchor.
@@ -62,7 +66,7 @@ macro_rules! declarations_from {
         }
     )*};
 }
-declarations_from!(Tree => Tree, Family => Family, Lemma => Lemma, Start => Start, TokenDefinition => Token);
+declarations_from!(Tree => Tree, Alternative => Alternative, Family => Family, Lemma => Lemma, Start => Start, TokenDefinition => Token);
 
 fn strings(names: impl IntoIterator<Item: Into<String>>) -> Vec<String> {
     names.into_iter().map(Into::into).collect()

@@ -20,6 +20,9 @@ pub enum NodeKind {
     Literal,
     /// The empty string.
     Empty,
+    /// A group, a repetition or a `!`, with its text as the label. Only the tree of an
+    /// [`Alternative`](super::Alternative) has one, for drawing; it cannot be declared.
+    Item,
 }
 
 /// A node of an elementary tree.

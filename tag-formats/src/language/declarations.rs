@@ -1,114 +1,30 @@
-//! From pest's pairs to declarations, with the checks that need no other declaration.
+//! From pest's pairs to declarations other than rules, with the checks that need no other declaration.
 
-use std::ops::Range;
-use std::sync::Arc;
-
-use pest::iterators::Pair;
 use tag_core::Subject;
 use tag_core::model::{
     self, Declaration, EMPTY_WORD, Entry, Equation, Family, Filler, Form, Lemma, NodeKind, Path, Pattern,
-    Side, Slot, Start, Target, TokenDefinition, Tree, UNKNOWN_WORD,
+    Side, Slot, Start, Target, TokenDefinition, Tree,
 };
-use tag_core::text::composed;
 
-use super::Pending;
-use super::syntax::{Rule, unescape};
-use crate::diagnostic::{Place, Source};
-use crate::loading::Loading;
+use super::lowering::{Lowering, Node, is_name, names, parts};
+use super::syntax::Rule;
+use crate::actions::{Binding, NodeActions};
 
-type Node<'t> = Pair<'t, Rule>;
-
-fn is_name(pair: &Node) -> bool {
-    matches!(
-        pair.as_rule(),
-        Rule::raw | Rule::plain | Rule::double | Rule::single | Rule::sign | Rule::unknown
-    )
-}
-
-fn parts<'t>(pair: &Node<'t>, rule: Rule) -> impl Iterator<Item = Node<'t>> + use<'t> {
-    pair.clone().into_inner().filter(move |part| part.as_rule() == rule)
-}
-
-fn names<'t>(pair: &Node<'t>) -> impl Iterator<Item = Node<'t>> + use<'t> {
-    pair.clone().into_inner().filter(is_name)
-}
-
-/// The lowering of one declaration.
-pub(super) struct Lowering<'a, 's> {
-    loading: &'a mut Loading<'s>,
-    source: &'a Arc<Source>,
-    pending: &'a mut Pending,
-    mentions: Vec<(String, Range<usize>)>,
-}
-
-impl<'a, 's> Lowering<'a, 's> {
-    pub(super) fn new(
-        loading: &'a mut Loading<'s>,
-        source: &'a Arc<Source>,
-        pending: &'a mut Pending,
-    ) -> Self {
-        Self { loading, source, pending, mentions: Vec::new() }
-    }
-
-    fn place(&self, pair: &Node) -> Place {
-        self.source.of(pair.as_str().trim_end())
-    }
-
-    pub(super) fn name(&mut self, pair: &Node) -> String {
-        let text = pair.as_str();
-        let value = match pair.as_rule() {
-            Rule::unknown => UNKNOWN_WORD.to_owned(),
-            Rule::single => text[1..text.len() - 1].to_owned(),
-            Rule::raw => {
-                let quoted = text[1..].trim_matches('#');
-                quoted[1..quoted.len() - 1].to_owned()
-            }
-            Rule::double => unescape(&text[1..text.len() - 1]).unwrap_or_else(|escape| {
-                let hint = r#"write `\\` for a backslash, or use a raw string: r"...""#;
-                self.loading.error(self.source.of(escape), format!("unknown escape `{escape}`"), hint);
-                text.to_owned()
-            }),
-            _ => text.to_owned(),
-        };
-        composed(&value).into_owned()
-    }
-
-    /// A name that later faults and warnings may point at.
-    fn mention(&mut self, pair: &Node) -> String {
-        let name = self.name(pair);
-        self.mentions.push((name.clone(), self.place(pair).span));
-        name
-    }
-
-    fn first_name(&mut self, pair: &Node) -> String {
-        names(pair).next().map(|name| self.mention(&name)).unwrap_or_default()
-    }
-
-    fn word(&mut self, pair: &Node) -> String {
-        let word = self.name(pair);
-        if word.contains(char::is_whitespace) {
-            self.pending.spaced_words.push(self.place(pair));
-        }
-        word
-    }
-
-    /// Notes where `subject` is declared. Only words may be declared twice.
-    fn register(&mut self, subject: Subject, name: &Node) {
-        let (place, description) = (self.place(name), subject.to_string());
-        let is_unique = !matches!(subject, Subject::Word(_));
-        let earlier = self.loading.places.add(subject, place.clone(), std::mem::take(&mut self.mentions));
-        if let Some(earlier) = earlier.filter(|_| is_unique) {
-            let file = earlier.source.path.as_ref().filter(|_| !Arc::ptr_eq(&earlier.source, self.source));
-            let file = file.map(|file| format!(" of {}", file.display())).unwrap_or_default();
-            let hint = format!("this one replaces the one on line {}{file}", earlier.line_column().0);
-            self.loading.warn(place, format!("{description} is declared twice"), hint);
-        }
-    }
-
+impl Lowering<'_, '_> {
     pub(super) fn declaration(&mut self, pair: Node) {
         let Some(own) = names(&pair).next().or_else(|| parts(&pair, Rule::phrase).next()) else { return };
         let declaration = match pair.as_rule() {
             Rule::tree => return self.tree(&pair, &own),
+            Rule::rule_block => return self.rule(&pair, &own),
+            Rule::label_type => {
+                let label = self.name(&own);
+                return self.note_type(&label, &pair, Rule::ended_type);
+            }
+            Rule::state => {
+                let state =
+                    parts(&pair, Rule::ended_type).next().map(|code| (self.code(&own), self.code(&code)));
+                return self.loading.actions.states.extend(state);
+            }
             Rule::word => Declaration::Lemma(self.word_declaration(&pair, &own)),
             Rule::lemma => return self.lemma(&pair, &own),
             Rule::family => {
@@ -156,11 +72,7 @@ impl<'a, 's> Lowering<'a, 's> {
         else {
             return 1.0;
         };
-        number.as_str().parse().ok().filter(|&weight| weight > 0.0 && weight <= 1.0).unwrap_or_else(|| {
-            let message = format!("`{}` is no weight", number.as_str());
-            self.loading.error(self.place(&number), message, "a weight is above 0 and at most 1");
-            1.0
-        })
+        self.weight_value(number.as_str(), &number)
     }
 
     fn tree(&mut self, pair: &Node, own: &Node) {
@@ -174,14 +86,19 @@ impl<'a, 's> Lowering<'a, 's> {
             let index = nodes.len();
             nodes.push(self.node(&node, &label).with_child_count(children.len()));
             self.sides(&node, |side| Slot::Node(index, side), &mut features);
-            places.push(self.place(&label));
+            let name = parts(&node, Rule::node_name).next().map(|name| self.code(&name));
+            let binding = name.map(|name| Binding { name, is_mutable: false });
+            let action = self.action(&node).or_else(|| self.action(pair).filter(|_| index == 0));
+            places.push(NodeActions { place: self.code(&label), binding, action });
             pending.extend(children.into_iter().rev());
         }
         self.named_structures(pair, &mut features);
         let tree = Tree::from_preorder(&name, nodes).with_features(features).with_weight(self.weight(pair));
         if let Err(error) = self.loading.builder.add(tree) {
-            self.loading.refused(&error, |node| places.get(node.unwrap_or(0)).cloned());
+            self.loading
+                .refused(&error, |node| places.get(node.unwrap_or(0)).map(|node| node.place.0.clone()));
         }
+        self.loading.actions.trees.push((name.clone(), places));
         // A tree in a constraint may share its name with a label, and is then the likelier culprit.
         self.mentions.reverse();
         self.register(Subject::Tree(name), own);
