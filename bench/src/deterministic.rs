@@ -1,12 +1,11 @@
 //! Text to tree on deterministic grammars, beside LALRPOP and pest. All three build the same values.
 
-use example_json::Value;
+use example_json::{Value, unescape};
 use fastrand::Rng;
 use pest::Parser as _;
 use pest::iterators::Pair;
-use tag_core::Derivation;
 
-use crate::measure::{duration, paired, row, seconds};
+use crate::measure::{duration, megabytes, paired, peak_bytes, row, seconds};
 
 lalrpop_util::lalrpop_mod!(json);
 lalrpop_util::lalrpop_mod!(arithmetic);
@@ -17,17 +16,17 @@ struct Pest;
 
 tag_macros::tag_grammar! {
     mod sums {
-        start Sum
+        start Expr
         token NUMBER: r"[0-9]+"
         skip r"\s+"
-        tree add: Sum { Sum! "+" Product! }
-        tree subtract: Sum { Sum! "-" Product! }
-        tree product: Sum { Product! }
-        tree multiply: Product { Product! "*" Atom! }
-        tree divide: Product { Product! "/" Atom! }
-        tree atom: Product { Atom! }
-        tree number: Atom { NUMBER }
-        tree group: Atom { "(" Sum! ")" }
+        rule Expr -> Expression {
+            | a=Expr "+" b=Expr @left(1) => { Expression::binary('+', a, b) }
+            | a=Expr "-" b=Expr @left(1) => { Expression::binary('-', a, b) }
+            | a=Expr "*" b=Expr @left(2) => { Expression::binary('*', a, b) }
+            | a=Expr "/" b=Expr @left(2) => { Expression::binary('/', a, b) }
+            | digits=NUMBER => { Expression::Number(digits.parse()?) }
+            | "(" Expr ")"
+        }
     }
 }
 
@@ -42,20 +41,6 @@ impl Expression {
         Self::Binary(operator, Box::new([left, right]))
     }
 
-    fn from_tag(derivation: &Derivation) -> Self {
-        use sums::Tree;
-        derivation.fold(|node, mut operands| {
-            let operator = match Tree::of(node) {
-                Some(Tree::Number) => return Self::Number(node.text().parse().unwrap()),
-                Some(Tree::Add) => '+',
-                Some(Tree::Subtract) => '-',
-                Some(Tree::Multiply) => '*',
-                Some(Tree::Divide) => '/',
-                _ => return operands.next().unwrap(),
-            };
-            Self::binary(operator, operands.next().unwrap(), operands.next().unwrap())
-        })
-    }
 
     fn from_pest(pair: Pair<Rule>) -> Self {
         if pair.as_rule() == Rule::integer {
@@ -76,11 +61,11 @@ fn json_from_pest(pair: Pair<Rule>) -> Value {
         Rule::object => {
             let mut parts = pair.into_inner();
             Value::Object(
-                std::iter::from_fn(|| Some((parts.next()?.as_str(), json_from_pest(parts.next()?))))
+                std::iter::from_fn(|| Some((unescape(parts.next()?.as_str()).ok()?, json_from_pest(parts.next()?))))
                     .collect(),
             )
         }
-        Rule::string => Value::String(pair.as_str()),
+        Rule::string => Value::String(unescape(pair.as_str()).unwrap()),
         Rule::number => Value::Number(pair.as_str().parse().unwrap()),
         Rule::boolean => Value::Bool(pair.as_str() == "true"),
         _ => Value::Null,
@@ -116,36 +101,23 @@ fn arithmetic_text(rng: &mut Rng, depth: u32, text: &mut String) {
     }
 }
 
-fn report(work: &str, [own, lalrpop, pest]: [f64; 3]) {
-    row(&format!("{work}: tagc / LALRPOP"), [own, lalrpop], duration, "at most 2");
-    row(&format!("{work}: tagc / pest"), [own, pest], duration, "below 1");
+/// Checks that all three give the same value, and compares them.
+fn report<T: PartialEq>(work: &str, own: impl Fn() -> T, lalrpop: impl Fn() -> T, pest: impl Fn() -> T) {
+    assert!(own() == lalrpop() && own() == pest());
+    let [time, lalrpop_time, pest_time] = paired(11, [&mut || seconds(&own), &mut || seconds(&lalrpop), &mut || seconds(&pest)]);
+    row(&format!("{work}: tagc / LALRPOP"), [time, lalrpop_time], duration, "at most 0.7");
+    row("The same, peak memory", [peak_bytes(&own), peak_bytes(&lalrpop)], megabytes, "at most 2");
+    row(&format!("{work}: tagc / pest"), [time, pest_time], duration, "below 1");
 }
 
 pub fn run() {
-    let (text, own, lalrpop) = (json_text(5_000_000), example_json::json::parser(), json::JsonParser::new());
-    let best =
-        |parser: &tag_core::Parser, text: &str| parser.parse(text).unwrap().derivations().next().unwrap();
+    let (text, lalrpop) = (json_text(5_000_000), json::JsonParser::new());
     let pest = || json_from_pest(Pest::parse(Rule::json, &text).unwrap().next().unwrap());
-    assert!(
-        example_json::value(&best(&own, &text)) == lalrpop.parse(&text).unwrap()
-            && pest() == lalrpop.parse(&text).unwrap()
-    );
-    let mut tagc = || {
-        let mut derivation = None;
-        let parsing = seconds(|| derivation = Some(best(&own, &text)));
-        parsing + seconds(|| derivation.as_ref().map(example_json::value))
-    };
-    report(
-        "JSON, 5 MB",
-        paired(11, [&mut tagc, &mut || seconds(|| lalrpop.parse(&text)), &mut || seconds(pest)]),
-    );
+    report("JSON, 5 MB", || example_json::json::parse(&text).unwrap(), || lalrpop.parse(&text).unwrap(), pest);
 
-    let (mut text, own, lalrpop) = (String::new(), sums::parser(), arithmetic::SumParser::new());
+    let (mut text, lalrpop) = (String::new(), arithmetic::SumParser::new());
     arithmetic_text(&mut Rng::with_seed(1), 6, &mut text);
     let pest = || Expression::from_pest(Pest::parse(Rule::arithmetic, &text).unwrap().next().unwrap());
-    let tagc = || Expression::from_tag(&best(&own, &text));
-    assert!(tagc() == lalrpop.parse(&text).unwrap() && tagc() == pest());
-    let times =
-        paired(11, [&mut || seconds(tagc), &mut || seconds(|| lalrpop.parse(&text)), &mut || seconds(pest)]);
-    report(&format!("Arithmetic, {:.0} MB", text.len() as f64 / 1e6), times);
+    let work = format!("Arithmetic, {:.0} MB", text.len() as f64 / 1e6);
+    report(&work, || sums::parse(&text).unwrap(), || lalrpop.parse(&text).unwrap(), pest);
 }

@@ -28,6 +28,7 @@ pub struct View {
     pub renderer: Renderer,
     trace: bool,
     explains: bool,
+    recovers: bool,
 }
 
 impl View {
@@ -46,6 +47,7 @@ impl View {
                 .features(args.show_features || args.format == Format::Html)
                 .width(text_width(to_terminal)),
             trace: args.trace,
+            recovers: args.recover,
             explains: args.explain || is_typed || args.format != Format::Count,
         }
     }
@@ -58,47 +60,76 @@ impl View {
         number: usize,
         sentence: &Sentence,
     ) -> (Answer, Option<Forest>) {
-        let failed = |rejection: Rejection, message: &str, status| {
-            let place = sentence.line.map(|line| format!("line {line}: ")).unwrap_or_default();
-            let (part, notes) =
-                (self.renderer.rejection(number, &rejection), vec![labelled("error", &(place + message))]);
-            Answer { part, postscript: String::new(), notes, status }
+        let (text, file) = (sentence.text.as_str(), sentence.file.as_deref());
+        let renderer = file.into_iter().fold(self.renderer.clone(), Renderer::file);
+        let place = file
+            .map(|file| format!("{file}: "))
+            .or(sentence.line.map(|line| format!("line {line}: ")))
+            .unwrap_or_default();
+        let failed = |rejection: Rejection, message: &str| Answer {
+            part: renderer.rejection(number, &rejection),
+            postscript: String::new(),
+            notes: vec![labelled("error", &format!("{place}{message}"))],
+            status: Status::Error,
         };
-        let text = sentence.text.as_str();
         if let Some(defect) = &sentence.defect {
             let rejection = Rejection::new(text, &defect.message);
-            let rejection = if defect.is_limit { rejection.stopped() } else { rejection };
-            return (failed(rejection, &defect.message, Status::Error), None);
+            return (
+                failed(if defect.is_limit { rejection.stopped() } else { rejection }, &defect.message),
+                None,
+            );
         }
-        match parser.parse_with(text, control) {
-            Ok(forest) => {
-                let answer = self.accepted(parser, control, number, &forest).unwrap_or_else(|stopped| {
+        let (forest, errors) = match self.recovers {
+            true => parser.recover_with(text, control).into_parts(),
+            false => parser
+                .parse_with(text, control)
+                .map_or_else(|error| (None, vec![error]), |forest| (Some(forest), Vec::new())),
+        };
+        let messages: Vec<String> = errors.iter().map(|error| self.message(text, file, error)).collect();
+        let with_errors = renderer.clone().errors(&errors);
+        let mut answer = match (&forest, errors.last().zip(messages.last())) {
+            (Some(forest), _) => {
+                self.accepted(&with_errors, parser, control, number, forest).unwrap_or_else(|stopped| {
                     let message = stop_message(stopped);
-                    failed(Rejection::new(text, &message).stopped(), &message, Status::Error)
-                });
-                (answer, Some(forest))
+                    failed(Rejection::new(text, &message).stopped(), &message)
+                })
             }
-            Err(error) => {
-                let message = match error.unknown_words().next() {
-                    _ if self.explains || !error.is_rejection() => explanation(text, &error),
-                    Some(_) => explain::brief(&error),
-                    None => explain::brief(&error) + "; `--explain` says why",
-                };
-                let status = if error.is_rejection() { Status::Rejected } else { Status::Error };
-                (failed(Rejection::new(text, &message).with_error(&error), &message, status), None)
-            }
+            (None, Some((error, message))) => Answer {
+                part: with_errors.rejection(number, &Rejection::new(text, message).with_error(error)),
+                postscript: String::new(),
+                notes: Vec::new(),
+                status: if error.is_rejection() { Status::Rejected } else { Status::Error },
+            },
+            (None, None) => unreachable!("a parse without a forest has an error"),
+        };
+        let place = if file.is_some() { "" } else { &place };
+        answer
+            .notes
+            .splice(0..0, messages.iter().map(|message| labelled("error", &format!("{place}{message}"))));
+        answer.status = answer.status.max(if errors.is_empty() { Status::Success } else { Status::Rejected });
+        (answer, forest)
+    }
+
+    fn message(&self, text: &str, file: Option<&str>, error: &ParseError) -> String {
+        match (file, error.unknown_words().next()) {
+            (Some(file), _) if error.limit().is_none() => explain::in_file(file, text, error),
+            (Some(file), _) => format!("{file}: {}", explanation(text, error)),
+            _ if self.explains || self.recovers || !error.is_rejection() => explanation(text, error),
+            (_, Some(_)) => explain::brief(error),
+            (_, None) => explain::brief(error) + "; `--explain` says why",
         }
     }
 
     fn accepted(
         &self,
+        renderer: &Renderer,
         parser: &Parser,
         control: &Control,
         number: usize,
         forest: &Forest,
     ) -> Result<Answer, Stopped> {
         let meter = &mut forest.meter().with_control(control);
-        let part = self.renderer.forest(number, forest, meter)?;
+        let part = renderer.forest(number, forest, meter)?;
         let trace = self.trace.then(|| table::trace(parser, forest, meter)).transpose()?;
         let (postscript, notes) = match self.format {
             Format::Text => (trace.unwrap_or_default(), Vec::new()),

@@ -219,6 +219,9 @@ pub struct ViewArgs {
     /// Explain rejections even with `--format count`, where that takes most of the time
     #[arg(long)]
     pub explain: bool,
+    /// Report every error, and show the parse of the repaired input
+    #[arg(long)]
+    pub recover: bool,
     /// When states are closed
     #[arg(long, value_enum, default_value_t = TableMode::Lazy)]
     pub table: TableMode,
@@ -245,6 +248,9 @@ pub struct ParseArgs {
     /// One argument for each sentence
     #[arg(value_name = "SENTENCE", help_heading = None::<&str>)]
     pub sentences: Vec<String>,
+    /// Parse each of these files as one input
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with = "sentences", help_heading = None::<&str>)]
+    pub file: Vec<PathBuf>,
 }
 
 #[derive(clap::Args)]

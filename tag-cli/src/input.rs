@@ -1,8 +1,9 @@
-//! Sentences from a stream.
+//! Sentences from a stream, and from whole files.
 
-use std::io::BufRead;
+use std::io::{BufRead, Read};
+use std::path::Path;
 
-use tag_formats::text::Lines;
+use tag_formats::text::{Lines, decode_input};
 
 use crate::args::GrammarArgs;
 use crate::output::{Failure, labelled, note};
@@ -11,6 +12,8 @@ use crate::output::{Failure, labelled, note};
 pub struct Sentence {
     /// The line that it came from, if it came from one.
     pub line: Option<usize>,
+    /// The file that it is, if it is one.
+    pub file: Option<String>,
     pub text: String,
     pub defect: Option<Defect>,
 }
@@ -23,8 +26,31 @@ pub struct Defect {
 
 impl Sentence {
     pub fn typed(text: &str) -> Self {
-        Self { line: None, text: tag_core::text::composed(text).into_owned(), defect: None }
+        Self { line: None, file: None, text: tag_core::text::composed(text).into_owned(), defect: None }
     }
+}
+
+/// A whole file, with its text as it is.
+pub fn file(path: &Path, args: &GrammarArgs) -> Sentence {
+    let (longest, name, mut bytes) = (args.limits.max_file_size, path.display().to_string(), Vec::new());
+    let read = std::fs::File::open(path)
+        .and_then(|file| file.take(longest.saturating_add(1)).read_to_end(&mut bytes));
+    let defect = |is_limit, message| (String::new(), Some(Defect { is_limit, message }));
+    let (text, defect) = match read {
+        Err(error) => defect(false, format!("cannot read it: {error}")),
+        Ok(length) if length as u64 > longest => defect(
+            true,
+            format!("file size limit of {longest} bytes reached; raise it with `--max-file-size`"),
+        ),
+        Ok(_) => match decode_input(bytes, args.encoding.as_deref()) {
+            (_, Some(doubt)) if doubt.is_error() => defect(false, doubt.to_string()),
+            (text, doubt) => {
+                doubt.iter().for_each(|doubt| note(&labelled("warning", &format!("{name}: {doubt}"))));
+                (text, None)
+            }
+        },
+    };
+    Sentence { line: None, file: Some(name), text, defect }
 }
 
 /// Each line as soon as it is complete.
@@ -40,8 +66,12 @@ pub fn sentences<R: BufRead>(
             Ok(line) => line,
             Err(error) => return Some(Err(Failure::new(format!("cannot read {name}: {error}")))),
         };
-        let mut sentence =
-            Sentence { line: Some(line.number()), text: line.text().trim().to_owned(), defect: None };
+        let mut sentence = Sentence {
+            line: Some(line.number()),
+            file: None,
+            text: line.text().trim().to_owned(),
+            defect: None,
+        };
         match line.doubt() {
             _ if line.is_cut() => {
                 sentence.text = sentence.text.chars().take(60).chain("…".chars()).collect();

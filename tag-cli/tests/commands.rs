@@ -178,3 +178,17 @@ fn ctrl_c_leaves_no_draft() {
     assert_eq!((child.wait().unwrap().code(), files()), (Some(130), 0));
     drop(input);
 }
+
+#[test]
+fn whole_files() {
+    let files = ["tests/fixtures/latin1.lua", "tests/fixtures/faulty.lua", "tests/fixtures/absent.lua"];
+    let with =
+        |more: &[&'static str]| [&["parse", "examples/lua/lua.tag"], more, &["--file"], &files].concat();
+    snapshot("files_count", &with(&["--format", "count", "--jobs", "1"]), "");
+    snapshot("files_recovered", &with(&["--recover", "--tree", "derived", "--jobs", "1"])[..10], "");
+    let (status, out, _) =
+        run(&["parse", "examples/lua/lua.tag", "--recover", "--format", "json", "--file", files[1]], "");
+    let json: serde_json::Value = serde_json::from_str(&out).unwrap();
+    assert_eq!((status, &json["errors"][1]["line"], &json["inserted"][0]), (1, &3.into(), &3.into()));
+    assert!(json["parses"][0]["derived"].is_string());
+}

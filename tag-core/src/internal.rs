@@ -23,9 +23,7 @@ pub fn set_filters(parser: &mut Parser, on: bool) {
 
 /// The same parser with no states, as a lazy generator without incremental updates would be after an edit.
 pub fn with_empty_table(parser: &Parser) -> Parser {
-    let mut copy = parser.clone();
-    copy.engine = parser.engine.with(parser.engine.settings, Default::default()).into();
-    copy
+    parser.with_empty_table()
 }
 
 /// The number that generated code knows a tree or a label by.

@@ -54,7 +54,7 @@ mod testing;
 pub mod text;
 mod typed;
 
-pub use explain::{Clash, ErrorKind, Expected, ParseError, Piece};
+pub use explain::{Clash, ErrorKind, Expected, ParseError, Piece, Repair};
 pub use features::Features;
 pub use forest::{
     Children, Count, Derivation, DerivationNode, Derivations, DerivedNode, DerivedTree, Forest, Operation,
@@ -64,8 +64,8 @@ pub use grammar::{
     Warning, WarningKind, WordId, model,
 };
 pub use input::Token;
-pub use inspect::{Conflict, Move};
+pub use inspect::{Conflict, ConflictKind, Move};
 pub use limits::{Control, Limit, LimitError, Meter, Stopped};
-pub use parser::{Edit, EditReport, Parser, State, Stats};
+pub use parser::{Edit, EditReport, Parser, Recovered, State, Stats, is_inserted};
 pub use table::StateId;
 pub use typed::ActionError;

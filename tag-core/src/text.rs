@@ -55,6 +55,11 @@ fn distance(a: &[char], b: &[char]) -> usize {
     table[table.len() - 1]
 }
 
+/// The first `most` characters, and `…` if there are more.
+pub(crate) fn shortened(text: &str, most: usize) -> String {
+    text.char_indices().nth(most).map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+}
+
 /// A text in double quotes, as the grammar language reads it back.
 pub fn quoted(text: &str) -> String {
     let escape = |c: char| {

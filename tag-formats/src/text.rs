@@ -95,6 +95,22 @@ fn decode_as(bytes: Vec<u8>, encoding: Option<&'static Encoding>) -> (String, Op
     (String::from_utf8_lossy(&bytes).into_owned(), Some(Doubt { is_error: true, offset, message }))
 }
 
+/// Decodes a whole input, and leaves its line ends alone. Without a byte-order mark or an `encoding`, bytes that are not
+/// UTF-8 are read as Windows-1252, with a doubt that is no error.
+pub fn decode_input(mut bytes: Vec<u8>, encoding: Option<&str>) -> (String, Option<Doubt>) {
+    let (encoding, mark) = sniff(&bytes, encoding.and_then(|label| encoding_for(label).ok()));
+    bytes.drain(..mark);
+    let offset = Encoding::utf8_valid_up_to(&bytes);
+    let Some(byte) = bytes.get(offset).filter(|_| encoding.is_none()) else {
+        return decode_as(bytes, encoding);
+    };
+    let message = format!("the byte 0x{byte:02X} is not UTF-8, so such bytes were taken to be Windows-1252");
+    let chunks = bytes
+        .utf8_chunks()
+        .map(|chunk| chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+    (chunks.collect(), Some(Doubt { is_error: false, offset, message }))
+}
+
 pub(crate) fn with_plain_line_ends(text: String) -> String {
     if memchr::memchr(b'\r', text.as_bytes()).is_none() {
         text

@@ -1,5 +1,7 @@
 //! Why a sentence has no parse, in words.
 
+use std::ops::Range;
+
 use tag_core::ParseError;
 use unicode_width::UnicodeWidthStr;
 
@@ -53,7 +55,7 @@ pub fn message(error: &ParseError) -> String {
 pub fn brief(error: &ParseError) -> String {
     let unknown: Vec<String> = error.unknown_words().take(10).map(|word| format!("{word:?}")).collect();
     match unknown.len() {
-        _ if !error.is_rejection() => message(error),
+        _ if !error.is_rejection() || (!unknown.is_empty() && error.grammar().has_lexer()) => message(error),
         0 => "no parse".to_owned(),
         1 => format!("unknown word {}", unknown[0]),
         _ => format!("unknown words {}", unknown.join(", ")),
@@ -62,26 +64,46 @@ pub fn brief(error: &ParseError) -> String {
 
 /// The message, the place in the sentence, and what else is known.
 pub fn full(sentence: &str, error: &ParseError) -> String {
-    let mut lines = vec![message(error)];
-    if let Some(span) = error.span().filter(|span| sentence.get(span.clone()).is_some()) {
-        let shown = |text: &str| printable(&text.replace(char::is_whitespace, " "));
-        let start = sentence[..span.start].char_indices().rev().nth(MARGIN).map_or(0, |(offset, _)| offset);
-        let before = format!("{}{}", if start > 0 { "…" } else { "" }, shown(&sentence[start..span.start]));
-        let rest: String = sentence[span.start..].chars().take(MARGIN).collect();
-        let cut = if span.start + rest.len() < sentence.len() { "…" } else { "" };
-        lines.push(format!("  {before}{}{cut}", shown(&rest)));
-        lines.push(format!(
-            "  {}{}",
-            " ".repeat(before.width()),
-            "^".repeat(shown(&sentence[span]).width().clamp(1, MARGIN))
-        ));
-    }
+    with_details(message(error), sentence, error)
+}
+
+/// Like [`full`], for the text of a file: it starts with `path:line:column`.
+pub fn in_file(path: &str, text: &str, error: &ParseError) -> String {
+    let place = error.line_column().map(|(line, column)| format!(":{line}:{column}")).unwrap_or_default();
+    with_details(format!("{}{place}: {error:#}", printable(path)), text, error)
+}
+
+/// The line that `span` starts in, and marks under the span.
+fn excerpt(text: &str, span: Range<usize>) -> [String; 2] {
+    let shown = |text: &str| printable(&text.replace(char::is_whitespace, " "));
+    let before = text[..span.start].rsplit(['\n', '\r']).next().unwrap_or_default();
+    let rest = text[span.start..].split(['\n', '\r']).next().unwrap_or_default();
+    let start = before.char_indices().rev().nth(MARGIN).map_or(0, |(offset, _)| offset);
+    let end = rest.char_indices().nth(MARGIN).map_or(rest.len(), |(offset, _)| offset);
+    let before = format!("{}{}", if start > 0 { "…" } else { "" }, shown(&before[start..]));
+    let marks = "^".repeat(shown(&rest[..span.len().min(end)]).width().max(1));
+    [
+        format!("  {before}{}{}", shown(&rest[..end]), if end < rest.len() { "…" } else { "" }),
+        format!("  {}{marks}", " ".repeat(before.width())),
+    ]
+}
+
+fn with_details(message: String, sentence: &str, error: &ParseError) -> String {
+    let mut lines = vec![message];
+    lines.extend(
+        error
+            .span()
+            .filter(|span| sentence.get(span.clone()).is_some())
+            .into_iter()
+            .flat_map(|span| excerpt(sentence, span)),
+    );
+    let has_lexer = error.grammar().has_lexer();
     let others: Vec<String> =
         error.unknown_words().skip(1).take(10).map(|word| format!("{word:?}")).collect();
-    if !others.is_empty() {
+    if !others.is_empty() && !has_lexer {
         lines.push(format!("  also unknown: {}", others.join(", ")));
     }
-    if !error.pieces().is_empty() {
+    if !has_lexer && !error.pieces().is_empty() {
         let tokens: Vec<&str> = error.tokens().collect();
         let piece = |piece: &tag_core::Piece| {
             format!(

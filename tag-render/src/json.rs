@@ -15,10 +15,23 @@ fn one_line(json: String) -> String {
     json.replace('\u{85}', "\\u0085").replace('\u{2028}', "\\u2028").replace('\u{2029}', "\\u2029") + "\n"
 }
 
+/// What is known of a sentence beside its parses.
+pub(crate) struct About<'a> {
+    pub(crate) file: Option<&'a str>,
+    pub(crate) errors: &'a [ParseError],
+}
+
+fn located(error: &ParseError) -> Value {
+    let (line, column) = error.line_column().unzip();
+    let repair = error.repair().map(|own| json!({"inserted": own.inserted().iter().map(ToString::to_string).collect::<Vec<_>>(), "deleted": own.deleted()}));
+    json!({"line": line, "column": column, "message": format!("{error:#}"), "repair": repair})
+}
+
 pub(crate) fn accepted(
     forest: &Forest,
     count: &Count,
     parses: &[Derivation],
+    about: &About,
     meter: &mut Meter,
 ) -> Result<String, Stopped> {
     meter.charge(
@@ -27,8 +40,17 @@ pub(crate) fn accepted(
     )?;
     let (sentence, tokens) = (json!(forest.text()), json!(forest.tokens().collect::<Vec<_>>()));
     let parses = parses.iter().map(|own| parse(own, meter)).collect::<Result<Vec<_>, _>>()?.join(",");
+    let (error, errors) = (
+        json!(about.errors.first().map(crate::explain::message)),
+        Value::from_iter(about.errors.iter().map(located)),
+    );
+    let count = if about.errors.is_empty() { count.to_string() } else { "0".to_owned() };
+    let mut more = about.file.map(|file| format!(r#","file":{}"#, json!(file))).unwrap_or_default();
+    more.extend(
+        (!about.errors.is_empty()).then(|| format!(r#","inserted":{}"#, Value::from_iter(forest.inserted()))),
+    );
     Ok(one_line(format!(
-        r#"{{"sentence":{sentence},"tokens":{tokens},"count":"{count}","error":null,"parses":[{parses}]}}"#
+        r#"{{"sentence":{sentence},"tokens":{tokens},"count":"{count}","error":{error},"parses":[{parses}],"errors":{errors}{more}}}"#
     )))
 }
 
@@ -83,16 +105,27 @@ fn nested(features: &Features) -> Value {
     root
 }
 
-pub(crate) fn rejected(rejection: &Rejection) -> String {
+pub(crate) fn rejected(rejection: &Rejection, about: &About) -> String {
     let tokens: Vec<&str> = rejection.error.into_iter().flat_map(ParseError::tokens).collect();
-    let object = json!({
+    let mut errors: Vec<Value> =
+        about.errors.iter().chain(rejection.error.filter(|_| about.errors.is_empty())).map(located).collect();
+    errors.extend(
+        errors
+            .is_empty()
+            .then(|| json!({"line": null, "column": null, "message": rejection.message, "repair": null})),
+    );
+    let mut object = json!({
         "sentence": rejection.sentence,
         "tokens": tokens,
         "count": rejection.count(),
         "error": rejection.message,
         "parses": [],
         "explanation": rejection.error.map(explanation),
+        "errors": errors,
     });
+    if let Some(file) = about.file {
+        object["file"] = json!(file);
+    }
     one_line(object.to_string())
 }
 

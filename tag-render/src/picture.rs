@@ -89,7 +89,10 @@ impl Picture {
             |(node, depth)| {
                 price.charge(
                     Node {
-                        label: printable(node.label().unwrap_or_else(|| node.text())),
+                        label: match printable(node.label().unwrap_or_else(|| node.text())) {
+                            text if node.is_inserted() => format!("⟨inserted {text}⟩"),
+                            text => text,
+                        },
                         notes: if with_features {
                             feature_lines(&node.try_features(meter)?)
                         } else {

@@ -1,6 +1,6 @@
 //! From forests, trees and rejections to output, in each format.
 
-use tag_core::{Derivation, Forest, Meter, Stopped};
+use tag_core::{Derivation, Forest, Meter, ParseError, Stopped};
 
 use crate::document::{Document, Format};
 use crate::explain::Rejection;
@@ -40,6 +40,8 @@ pub struct Renderer {
     trees: Trees,
     features: bool,
     width: usize,
+    file: Option<String>,
+    errors: Vec<ParseError>,
 }
 
 impl Renderer {
@@ -47,7 +49,15 @@ impl Renderer {
     pub fn new(format: Format) -> Self {
         let (is_page, trees) =
             (format == Format::Html, if format == Format::Penn { Trees::Derived } else { Trees::Both });
-        Self { format, limit: if is_page { 50 } else { 3 }, trees, features: is_page, width: 120 }
+        Self {
+            format,
+            limit: if is_page { 50 } else { 3 },
+            trees,
+            features: is_page,
+            width: 120,
+            file: None,
+            errors: Vec::new(),
+        }
     }
 
     /// How many parses to show, best first: 3 by default, and 50 on an HTML page.
@@ -68,6 +78,20 @@ impl Renderer {
     /// The columns that text may take, 120 by default. A wider tree becomes an outline.
     pub fn width(self, width: usize) -> Self {
         Self { width, ..self }
+    }
+
+    /// Says that the sentence is the text of this file, which then stands for it in headings.
+    pub fn file(self, path: impl Into<String>) -> Self {
+        Self { file: Some(path.into()), ..self }
+    }
+
+    /// Says that the sentence had these errors. A forest is then that of the repaired text, and the count is 0.
+    pub fn errors(self, errors: &[ParseError]) -> Self {
+        Self { errors: errors.to_vec(), ..self }
+    }
+
+    fn title(&self, sentence: &str) -> String {
+        self.file.as_deref().unwrap_or(sentence).to_owned()
     }
 
     /// How many parses [`forest`](Self::forest) shows at most.
@@ -112,8 +136,9 @@ impl Renderer {
     ) -> Result<Part, Stopped> {
         let (count, ranked) = (forest.try_count(meter)?, (skipped + 1..).zip(parses));
         let text = match self.format {
+            Format::Count if !self.errors.is_empty() => Ok("0\n".to_owned()),
             Format::Count => Ok(format!("{count}\n")),
-            Format::Json => json::accepted(forest, &count, parses, meter),
+            Format::Json => json::accepted(forest, &count, parses, &self.about(), meter),
             Format::Conllu => {
                 ranked.map(|(rank, parse)| conllu::parse(forest, number, rank, parse, meter)).collect()
             }
@@ -130,7 +155,10 @@ impl Renderer {
                 if count != parses.len() as u64 {
                     remark += &format!(", {} shown", parses.len());
                 }
-                return Ok(self.draw(&Section { number, title: forest.text().to_owned(), remark, figures }));
+                if !self.errors.is_empty() {
+                    remark = format!("{}; repaired, it has {remark}", counted(self.errors.len(), "error"));
+                }
+                return Ok(self.draw(&Section { number, title: self.title(forest.text()), remark, figures }));
             }
         };
         text.map(Part::of)
@@ -140,7 +168,7 @@ impl Renderer {
     pub fn rejection(&self, number: usize, rejection: &Rejection) -> Part {
         let remark = match self.format {
             Format::Count => return Part::of(format!("{}\n", rejection.count())),
-            Format::Json => return Part::of(json::rejected(rejection)),
+            Format::Json => return Part::of(json::rejected(rejection, &self.about())),
             Format::Penn | Format::Conllu => return Part::default(),
             Format::Text if rejection.is_stopped => "stopped",
             Format::Text => "no parse",
@@ -148,7 +176,7 @@ impl Renderer {
         };
         self.draw(&Section {
             number,
-            title: rejection.sentence.to_owned(),
+            title: self.title(rejection.sentence),
             remark: remark.to_owned(),
             figures: Vec::new(),
         })
@@ -169,6 +197,10 @@ impl Renderer {
             self.format,
             self.draw(&Section { number: 0, title: title.clone(), remark, figures: figures.collect() }),
         )
+    }
+
+    fn about(&self) -> json::About<'_> {
+        json::About { file: self.file.as_deref(), errors: &self.errors }
     }
 
     fn price(&self) -> Price {

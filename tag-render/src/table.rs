@@ -1,6 +1,6 @@
 //! The automaton as it is now, and the moves that it makes.
 
-use tag_core::{Conflict, Forest, Meter, Parser, State, Stopped};
+use tag_core::{Conflict, ConflictKind, Forest, Meter, Parser, State, Stopped};
 
 use crate::dot::escape;
 use crate::wording::{counted, printable};
@@ -9,10 +9,18 @@ use crate::wording::{counted, printable};
 pub fn text(parser: &Parser, with_states: bool, with_conflicts: bool) -> String {
     let (stats, states, conflicts) = (parser.stats(), parser.states(), parser.conflicts());
     let disconnected = states.iter().filter(|state| !state.is_reachable()).count();
+    let of_kind = |kind| conflicts.iter().filter(|conflict| conflict.kind() == kind).count();
+    let kinds = match [ConflictKind::Ambiguity, ConflictKind::Undecided, ConflictKind::Artefact].map(of_kind)
+    {
+        [0, _, 0] => String::new(),
+        [real, undecided, artefacts] => format!(
+            " ({real} ambiguous, {undecided} for later tokens to settle, {artefacts} only from SLR lookahead)"
+        ),
+    };
     let mut text = format!(
         "trees: {}, shared subtrees: {}, lexical classes: {}\n\
          states: {} ({} closed, {} in kernel form, {disconnected} disconnected), transitions: {}\n\
-         closed states with a conflict: {}\n",
+         closed states with a conflict: {}{kinds}\n",
         parser.grammar().trees().count(),
         stats.subtrees(),
         stats.classes(),
@@ -56,8 +64,13 @@ fn conflict_text(conflict: &Conflict) -> String {
     let actions: String =
         conflict.actions().iter().map(|action| format!("    {}\n", printable(action))).collect();
     let between = counted(conflict.actions().len(), "action");
+    let (title, example) = match conflict.kind() {
+        ConflictKind::Ambiguity => ("ambiguity", "has several parses"),
+        ConflictKind::Artefact => ("artefact of SLR", "the stack settles it"),
+        _ => ("conflict", "example"),
+    };
     format!(
-        "\nconflict in state {}, between {between}:\n{actions}  example: {}\n",
+        "\n{title} in state {}, between {between}:\n{actions}  {example}: {}\n",
         conflict.state(),
         printable(conflict.example())
     )

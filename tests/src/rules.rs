@@ -57,7 +57,12 @@ fn sequence(rng: &mut Rng, depth: u32) -> Vec<Item> {
         let item = match rng.u32(..8) {
             0 => Item::Not(pick(rng, &WORDS)),
             1 => Item::Repeated(Box::new(solid(rng, depth)), 0, 1, None),
-            2 | 3 => Item::Repeated(Box::new(solid(rng, depth)), rng.usize(..2), usize::MAX, rng.bool().then(|| pick(rng, &WORDS))),
+            2 | 3 => Item::Repeated(
+                Box::new(solid(rng, depth)),
+                rng.usize(..2),
+                usize::MAX,
+                rng.bool().then(|| pick(rng, &WORDS)),
+            ),
             _ => solid(rng, depth),
         };
         items.insert(rng.usize(..=items.len()), item);
@@ -72,7 +77,11 @@ impl Rules {
         let atom = |label| Alternative { label, items: vec![Item::Word("a")], precedence: None };
         let others = (0..rng.u32(2..5)).map(|_| {
             let label = pick(rng, &["S", "S", "S", "A"]);
-            let mut items = if seed.is_multiple_of(2) && rng.u32(..4) > 0 { vec![Item::Word(pick(rng, &["b", "c"]))] } else { sequence(rng, 0) };
+            let mut items = if seed.is_multiple_of(2) && rng.u32(..4) > 0 {
+                vec![Item::Word(pick(rng, &["b", "c"]))]
+            } else {
+                sequence(rng, 0)
+            };
             if seed.is_multiple_of(2) {
                 items.splice(0..0, (rng.u32(..4) > 0).then_some(Item::Label(label)));
                 items.extend((rng.u32(..4) > 0).then_some(Item::Label(label)));
@@ -80,7 +89,8 @@ impl Rules {
                     items.insert(pick(rng, &[0, items.len()]), Item::Not(pick(rng, &WORDS)));
                 }
             }
-            let precedence = (rng.u32(..6) > 0).then(|| (pick(rng, &["left", "left", "right", "none"]), rng.u32(..3)));
+            let precedence =
+                (rng.u32(..6) > 0).then(|| (pick(rng, &["left", "left", "right", "none"]), rng.u32(..3)));
             Alternative { label, items, precedence }
         });
         Self([atom("S"), atom("A")].into_iter().chain(others).collect())
@@ -88,7 +98,8 @@ impl Rules {
 
     /// Each derivation's derived tree, sorted.
     pub fn derived(&self, words: &[&str]) -> Vec<String> {
-        let mut all: Vec<String> = self.phrases("S", words, 0, words.len()).into_iter().map(|phrase| phrase.brackets).collect();
+        let mut all: Vec<String> =
+            self.phrases("S", words, 0, words.len()).into_iter().map(|phrase| phrase.brackets).collect();
         all.sort();
         all
     }
@@ -97,18 +108,29 @@ impl Rules {
         let mut all = Vec::new();
         for Alternative { items, precedence, .. } in self.0.iter().filter(|own| own.label == label) {
             let counted: Vec<&Item> = items.iter().filter(|item| !matches!(item, Item::Not(_))).collect();
-            let is_open = [counted[0], counted[counted.len() - 1]].map(|item| matches!(item, Item::Label(own) if *own == label));
+            let is_open = [counted[0], counted[counted.len() - 1]]
+                .map(|item| matches!(item, Item::Label(own) if *own == label));
             for children in self.matches(items, words, start, end) {
                 let operands = [&children[0], &children[children.len() - 1]];
                 let excludes = |side: usize, associativity| {
                     let weaker = |own: Precedence| {
-                        operands[side].edges[1 - side].iter().any(|other| other.1 < own.1 || (other.1 == own.1 && [own.0, other.0] != [associativity; 2]))
+                        operands[side].edges[1 - side].iter().any(|other| {
+                            other.1 < own.1 || (other.1 == own.1 && [own.0, other.0] != [associativity; 2])
+                        })
                     };
                     is_open[side] && precedence.is_some_and(weaker)
                 };
                 if !excludes(0, "left") && !excludes(1, "right") {
-                    let edges = [0, 1].map(|side| precedence.iter().chain(&operands[side].edges[side]).copied().filter(|_| is_open[side]).collect());
-                    let inside: String = children.iter().map(|child| format!(" {}", child.brackets)).collect();
+                    let edges = [0, 1].map(|side| {
+                        precedence
+                            .iter()
+                            .chain(&operands[side].edges[side])
+                            .copied()
+                            .filter(|_| is_open[side])
+                            .collect()
+                    });
+                    let inside: String =
+                        children.iter().map(|child| format!(" {}", child.brackets)).collect();
                     all.push(Phrase { brackets: format!("({label}{inside})"), edges });
                 }
             }
@@ -118,7 +140,9 @@ impl Rules {
 
     /// The children for each way in which `items` match.
     fn matches(&self, items: &[Item], words: &[&str], start: usize, end: usize) -> Vec<Vec<Phrase>> {
-        let Some((first, rest)) = items.split_first() else { return Vec::from_iter((start == end).then(Vec::new)) };
+        let Some((first, rest)) = items.split_first() else {
+            return Vec::from_iter((start == end).then(Vec::new));
+        };
         let needed = rest.iter().filter(|item| matches!(item, Item::Word(_))).count();
         let mut all = Vec::new();
         for middle in (start..=end).filter(|middle| middle + needed <= end) {
@@ -132,15 +156,22 @@ impl Rules {
 
     fn item_matches(&self, item: &Item, words: &[&str], start: usize, end: usize) -> Vec<Vec<Phrase>> {
         match item {
-            Item::Word(word) => {
-                Vec::from_iter((words[start..end] == [*word]).then(|| vec![Phrase { brackets: word.to_string(), edges: Default::default() }]))
+            Item::Word(word) => Vec::from_iter(
+                (words[start..end] == [*word])
+                    .then(|| vec![Phrase { brackets: word.to_string(), edges: Default::default() }]),
+            ),
+            Item::Label(label) => {
+                self.phrases(label, words, start, end).into_iter().map(|phrase| vec![phrase]).collect()
             }
-            Item::Label(label) => self.phrases(label, words, start, end).into_iter().map(|phrase| vec![phrase]).collect(),
             Item::Not(word) => Vec::from_iter((start == end && words.get(end) != Some(word)).then(Vec::new)),
-            Item::Group(sequences) => sequences.iter().flat_map(|items| self.matches(items, words, start, end)).collect(),
+            Item::Group(sequences) => {
+                sequences.iter().flat_map(|items| self.matches(items, words, start, end)).collect()
+            }
             Item::Repeated(item, least, most, separator) => (*least..=(end - start).min(*most))
                 .flat_map(|times| {
-                    let each = (0..times).flat_map(|time| separator.filter(|_| time > 0).map(Item::Word).into_iter().chain([(**item).clone()]));
+                    let each = (0..times).flat_map(|time| {
+                        separator.filter(|_| time > 0).map(Item::Word).into_iter().chain([(**item).clone()])
+                    });
                     self.matches(&each.collect::<Vec<_>>(), words, start, end)
                 })
                 .collect(),
@@ -158,10 +189,14 @@ impl fmt::Display for Item {
             Self::Word(word) => write!(f, "{word:?}"),
             Self::Label(label) => f.write_str(label),
             Self::Not(word) => write!(f, "!{word:?}"),
-            Self::Group(sequences) => write!(f, "({})", sequences.iter().map(|items| spaced(items)).collect::<Vec<_>>().join(" | ")),
+            Self::Group(sequences) => {
+                write!(f, "({})", sequences.iter().map(|items| spaced(items)).collect::<Vec<_>>().join(" | "))
+            }
             Self::Repeated(item, _, 1, _) => write!(f, "{item}?"),
             Self::Repeated(item, least, _, None) => write!(f, "{item}{}", ["*", "+"][*least]),
-            Self::Repeated(item, least, _, Some(word)) => write!(f, "{item} {} {word:?}", ["**", "++"][*least]),
+            Self::Repeated(item, least, _, Some(word)) => {
+                write!(f, "{item} {} {word:?}", ["**", "++"][*least])
+            }
         }
     }
 }
@@ -169,7 +204,9 @@ impl fmt::Display for Item {
 impl fmt::Display for Rules {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.iter().try_for_each(|Alternative { label, items, precedence }| {
-            let annotation = precedence.map(|(associativity, level)| format!("@{associativity}({level})")).unwrap_or_default();
+            let annotation = precedence
+                .map(|(associativity, level)| format!("@{associativity}({level})"))
+                .unwrap_or_default();
             writeln!(f, "rule {label} {{ {} {annotation} }}", spaced(items))
         })
     }
@@ -177,5 +214,8 @@ impl fmt::Display for Rules {
 
 /// Every sentence of up to `longest` words.
 pub fn sentences(longest: u32) -> impl Iterator<Item = Vec<&'static str>> {
-    (1..=longest).flat_map(|length| (0..3usize.pow(length)).map(move |number| (0..length).map(|place| WORDS[number / 3usize.pow(place) % 3]).collect()))
+    (1..=longest).flat_map(|length| {
+        (0..3usize.pow(length))
+            .map(move |number| (0..length).map(|place| WORDS[number / 3usize.pow(place) % 3]).collect())
+    })
 }

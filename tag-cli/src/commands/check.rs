@@ -50,6 +50,8 @@ fn groups(parser: &Parser, loaded: &Loaded) -> Vec<(&'static str, Vec<Diagnostic
             WarningKind::LoneFeature => "features that occur only once",
             WarningKind::ClashingEntry => "lexical entries that clash",
             WarningKind::AmbiguousOperator => "ambiguous operators",
+            WarningKind::LazyPattern => "patterns that end lazily",
+            WarningKind::BeatenToken => "tokens that can never win",
             _ => "others",
         };
         groups.push((title, alike.iter().map(|warning| loaded.locate(warning)).collect()));

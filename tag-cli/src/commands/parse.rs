@@ -23,15 +23,16 @@ pub fn run(args: &ParseArgs) -> Result<Status, Failure> {
     if args.view.table == TableMode::Eager {
         build_table(&parser)?;
     }
+    let reads_lines = args.sentences.is_empty() && args.file.is_empty();
     let to_terminal = args.output.output.is_none() && io::stdout().is_terminal();
-    let view = View::new(&args.view, !args.sentences.is_empty(), to_terminal);
+    let view = View::new(&args.view, !reads_lines, to_terminal);
     let control = Control::new();
     let answer = |number: usize, sentence: &Sentence| view.answer(&parser, &control, number, sentence).0;
 
     let (mut output, mut document) =
         (Output::open(args.output.output.as_deref())?, Document::new(args.view.format.into()));
     // Results on the terminal show the progress themselves.
-    let shows_progress = args.sentences.is_empty() && !to_terminal && !io::stdin().is_terminal();
+    let shows_progress = reads_lines && !to_terminal && !io::stdin().is_terminal();
     let progress = if shows_progress { progress_bar() } else { ProgressBar::hidden() };
     let mut status = Status::Success;
     let mut emit = |answer: Answer, more_is_ready: bool| {
@@ -46,7 +47,7 @@ pub fn run(args: &ParseArgs) -> Result<Status, Failure> {
     };
 
     let jobs = args.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
-    if args.sentences.is_empty() {
+    if reads_lines {
         let lines = input::sentences(
             io::BufReader::new(progress.wrap_read(io::stdin())),
             "standard input",
@@ -54,12 +55,9 @@ pub fn run(args: &ParseArgs) -> Result<Status, Failure> {
         );
         in_order(lines, jobs, &answer, &mut emit)?;
     } else {
-        in_order(
-            args.sentences.iter().map(|text| Ok(Sentence::typed(text))),
-            jobs.min(args.sentences.len()),
-            &answer,
-            &mut emit,
-        )?;
+        let given = args.sentences.iter().map(|text| Sentence::typed(text));
+        let given = given.chain(args.file.iter().map(|path| input::file(path, &args.grammar)));
+        in_order(given.map(Ok), jobs.min(args.sentences.len() + args.file.len()), &answer, &mut emit)?;
     }
     progress.finish_and_clear();
     output.write(&document.finish())?;

@@ -246,6 +246,11 @@ pub(super) fn items(scope: &Scope, arms: &TokenStream, plans: &[TokenStream]) ->
                 #evaluation
             }
 
+            /// Every error of `text`, and the value of the text with those repaired.
+            pub fn recover<'input>(&self, text: &'input str, #parameter) -> ::tag_core::Recovered<#value> {
+                self.0.replay_recovering(#start, text).and_then(|replay| #evaluation)
+            }
+
             /// The value of each derivation, heaviest first. Actions run when a value is asked for.
             pub fn parse_all<'a, 'input: 'a>(
                 &'a self,

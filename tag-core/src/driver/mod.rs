@@ -9,6 +9,7 @@ mod context;
 mod frames;
 mod log;
 mod probe;
+mod repairs;
 mod stack;
 #[cfg(test)]
 mod tests;
@@ -19,6 +20,7 @@ use chart::Chart;
 pub(crate) use context::Context;
 pub(crate) use log::Log;
 pub(crate) use probe::Continuations;
+pub(crate) use repairs::{Change, Mended};
 use stack::{Halt, Stack};
 
 use crate::forest::graph::{Graph, Yield};
@@ -100,7 +102,9 @@ impl Driver {
                     return Ok(None);
                 }
                 *charted_tokens += 1;
-                if context.deterministic && Some(position.next()) != pause && chart.hand_back(context, stack)
+                if context.deterministic
+                    && Some(position.next()) != pause
+                    && chart.hand_back(context, stack, graph)
                 {
                     break;
                 }

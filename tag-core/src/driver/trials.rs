@@ -3,6 +3,8 @@
 //! At a conflict, each action is tried against the next few tokens, and the plain stack takes the one that alone
 //! survives. That is exact, since the others lead to no derivation. Recovery tries repairs in the same way.
 
+use rustc_hash::FxHashMap;
+
 use super::actions::{Action, Actions, Route};
 use super::context::Context;
 use super::frames::{Entry, Frames, edges_of};
@@ -17,7 +19,7 @@ ids! {
     Top;
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Link {
     state: StateId,
     edges: Edges,
@@ -38,6 +40,8 @@ struct SiteLink {
 pub(super) struct Links {
     links: Vec<Link>,
     sites: Vec<SiteLink>,
+    /// If equal stacks are to have equal tops: the top of each link.
+    tops: Option<FxHashMap<Link, Top>>,
     /// Stacks with the action that each takes next.
     pending: Vec<(Top, Action)>,
     /// At a conflict: each living stack with the index of the action that it began with, now and after the next token.
@@ -64,8 +68,15 @@ pub(super) enum Verdict {
 }
 
 impl Links {
+    /// Links that are stored once each, which costs time and lets a long search see that stacks are equal.
+    pub(super) fn shared() -> Self {
+        Self { tops: Some(FxHashMap::default()), ..Self::default() }
+    }
+
     pub(super) fn heap_bytes(&self) -> usize {
-        size_of_val(&*self.links) + size_of_val(&*self.sites)
+        size_of_val(&*self.links)
+            + size_of_val(&*self.sites)
+            + self.tops.as_ref().map_or(0, |tops| tops.len() * 2 * size_of::<Link>())
     }
 }
 
@@ -105,8 +116,22 @@ impl<'a, 'c> Trials<'a, 'c> {
 
     #[inline]
     fn push(&mut self, link: Link) -> Top {
-        self.own.links.push(link);
-        Top((self.real.entries.len() + self.own.links.len() - 1) as u32)
+        let fresh = Top((self.real.entries.len() + self.own.links.len()) as u32);
+        let top = self.own.tops.as_mut().map_or(fresh, |tops| *tops.entry(link).or_insert(fresh));
+        self.own.links.extend((top == fresh).then_some(link));
+        top
+    }
+
+    /// The states of a stack, from the bottom.
+    pub(super) fn states(&self, top: Top) -> Vec<StateId> {
+        let tops = std::iter::successors(Some(top), |&top| self.link(top).below.present());
+        let mut states: Vec<StateId> = tops.map(|top| self.link(top).state).collect();
+        states.reverse();
+        states
+    }
+
+    pub(super) fn heap_bytes(&self) -> usize {
+        self.own.heap_bytes()
     }
 
     /// Gives `reach` each stack that `top` becomes by reading a token. At the end of the input, those are the ones that

@@ -11,8 +11,8 @@ pub(crate) use stages::{Cause, Failure, Goal, Parsed, Source};
 use crate::driver::Driver;
 use crate::features::Unification;
 use crate::grammar::Store;
-use crate::input::{Lexer, LexerCache, TypeIndex, Vocabulary};
-use crate::limits::{Limit, Meter};
+use crate::input::{Lexer, PatternCache, Patterns, TypeIndex, Vocabulary};
+use crate::limits::{Limit, Limits, Meter, Stop};
 use crate::lookup::{Lookup, Selected};
 use crate::refine::{Recipes, Refiner};
 use crate::table::{Analysis, Catalog, Numbering, StateId, States};
@@ -79,6 +79,8 @@ pub(crate) struct Engine {
     pub(crate) states: ArcSwap<States>,
     pub(crate) settings: Settings,
     pub(crate) tally: Tally,
+    /// Shared by the versions that have the same tokens and skips.
+    pub(crate) patterns: Arc<OnceLock<Arc<Patterns>>>,
     lexer: OnceLock<Lexer>,
     #[expect(clippy::vec_box, reason = "each is large, and moves in and out for every parse")]
     scratches: Mutex<Vec<Box<Scratch>>>,
@@ -90,7 +92,7 @@ pub(crate) struct Engine {
 #[derive(Debug)]
 pub(crate) struct Scratch {
     types: TypeIndex,
-    lexer_cache: Option<LexerCache>,
+    lexer_cache: Option<PatternCache>,
     lookup: Lookup,
     pub(crate) selected: Selected,
     pub(crate) recipes: Recipes,
@@ -111,7 +113,7 @@ impl Engine {
         states: Arc<States>,
         settings: Settings,
     ) -> Self {
-        let (tally, lexer, scratches, explainers) = Default::default();
+        let (tally, patterns, lexer, scratches, explainers) = Default::default();
         Self {
             store,
             numbering,
@@ -119,6 +121,7 @@ impl Engine {
             states: ArcSwap::new(states),
             settings,
             tally,
+            patterns,
             lexer,
             scratches,
             explainers,
@@ -140,6 +143,19 @@ impl Engine {
     pub(crate) fn vocabulary(&self) -> Vocabulary<'_> {
         let (store, guess_unknown) = (&*self.store, self.settings.guess_unknown);
         Vocabulary { store, numbering: &self.numbering, catalog: self.catalog(), guess_unknown }
+    }
+
+    /// `None` for a grammar without one.
+    pub(crate) fn lexer(&self, limits: &Limits) -> Result<Option<&Lexer>, Stop> {
+        if self.store.has_lexer() && self.patterns.get().is_none() {
+            let too_large = Stop::Limit(Limit::RegexSize, limits.get(Limit::RegexSize));
+            let patterns = Patterns::new(&self.store, limits.size(Limit::RegexSize)).ok_or(too_large)?;
+            self.patterns.get_or_init(|| Arc::new(patterns));
+        }
+        Ok(self
+            .patterns
+            .get()
+            .map(|patterns| self.lexer.get_or_init(|| Lexer::new(&self.vocabulary(), patterns.clone()))))
     }
 
     pub(crate) fn start_state(&self, states: &States) -> StateId {

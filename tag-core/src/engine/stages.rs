@@ -6,15 +6,18 @@ use super::{Engine, Scratch};
 use crate::driver::{Context, Driver, Log, Outcome};
 use crate::forest::graph::Yield;
 use crate::forest::{Analyses, Forest};
-use crate::grammar::Name;
-use crate::input::{Input, Lexer, Position, Sentence, SentenceBuilder, Token};
-use crate::limits::{Limit, Meter, Stop};
+use crate::grammar::{Name, Word};
+use crate::input::{Input, Position, Sentence, SentenceBuilder, Token};
+use crate::limits::{Meter, Stop};
 use crate::refine::{Recipes, Refiner};
 use crate::table::States;
 
 pub(crate) enum Source<'a> {
     Text(&'a str),
-    Tokens(Vec<Token>),
+    /// Like `Text`, but the lexer reads on past what nothing matches.
+    Damaged(&'a str),
+    /// With the text that they lie in, if that is known.
+    Tokens(Vec<Token>, Option<&'a str>),
     /// Tokenised before, by an engine of the same grammar.
     Sentence(&'a Sentence),
 }
@@ -147,27 +150,36 @@ impl Engine {
     ) -> Result<Sentence, Stop> {
         meter.check(match &source {
             Source::Sentence(sentence) => sentence.heap_bytes(),
-            Source::Text(text) => text.len(),
-            Source::Tokens(tokens) => tokens.iter().map(Token::heap_bytes).sum(),
+            Source::Text(text) | Source::Damaged(text) => text.len(),
+            Source::Tokens(tokens, text) => {
+                tokens.iter().map(Token::heap_bytes).chain(text.map(str::len)).sum()
+            }
         })?;
         let (vocabulary, builder) = (self.vocabulary(), SentenceBuilder::new(&mut scratch.types));
-        if self.store.has_lexer() && self.lexer.get().is_none() {
-            let too_large = Stop::Limit(Limit::RegexSize, meter.limits.get(Limit::RegexSize));
-            let lexer = Lexer::new(&vocabulary, meter.limits.size(Limit::RegexSize)).ok_or(too_large)?;
-            self.lexer.get_or_init(|| lexer);
+        let lexer = self.lexer(&meter.limits)?;
+        let mut lexer = lexer
+            .map(|lexer| (lexer, scratch.lexer_cache.get_or_insert_with(|| lexer.patterns.create_cache())));
+        let mut sentence = match (source, &mut lexer) {
+            (Source::Sentence(sentence), _) => return Ok(sentence.clone()),
+            (Source::Text(text), Some((lexer, cache))) => {
+                lexer.tokenise(cache, text, false, builder, meter)?
+            }
+            (Source::Damaged(text), Some((lexer, cache))) => {
+                lexer.tokenise(cache, text, true, builder, meter)?
+            }
+            (Source::Text(text) | Source::Damaged(text), None) => {
+                vocabulary.tokenise(text, builder, meter)?
+            }
+            (Source::Tokens(tokens, text), _) => builder.take_tokens(tokens, text, &vocabulary, |text| {
+                lexer.as_mut().map_or(Name::NONE, |(lexer, cache)| lexer.patterns.classify(cache, text))
+            }),
+        };
+        if let Some((lexer, cache)) = lexer {
+            for kind in sentence.types.iter_mut().filter(|kind| kind.word != Word::NONE) {
+                kind.pattern = lexer.soft_pattern(cache, &self.store, kind.word);
+            }
         }
-        let mut lexer = self
-            .lexer
-            .get()
-            .map(|lexer| (lexer, scratch.lexer_cache.get_or_insert_with(|| lexer.create_cache())));
-        match (source, &mut lexer) {
-            (Source::Text(text), Some((lexer, cache))) => lexer.tokenise(cache, text, builder, meter),
-            (Source::Sentence(sentence), _) => Ok(sentence.clone()),
-            (Source::Text(text), None) => vocabulary.tokenise(text, builder, meter),
-            (Source::Tokens(tokens), _) => Ok(builder.take_tokens(tokens.into_iter(), &vocabulary, |text| {
-                lexer.as_mut().map_or(Name::NONE, |(lexer, cache)| lexer.classify(cache, text))
-            })),
-        }
+        Ok(sentence)
     }
 
     pub(crate) fn look_up(

@@ -4,6 +4,8 @@
 //! further runs, so it is worked out when it is first asked for.
 
 mod clash;
+mod message;
+mod repair;
 mod syntax;
 
 use std::fmt;
@@ -12,14 +14,16 @@ use std::sync::{Arc, OnceLock};
 
 pub use clash::Clash;
 pub(crate) use clash::describe_mismatch;
+pub use repair::Repair;
 use syntax::Failure;
 pub use syntax::{Expected, Piece};
 
+use crate::driver::Continuations;
 use crate::engine::{self, Cause, Engine, Goal, Source};
 use crate::features::Unification;
-use crate::grammar::Name;
-use crate::input::Sentence;
-use crate::limits::{Control, Limit, Limits, Meter, Stop, Stopped};
+use crate::grammar::Grammar;
+use crate::input::{Position, Sentence};
+use crate::limits::{Control, Limit, Limits, Meter, Stop};
 
 /// What kind of failure a [`ParseError`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,8 +73,9 @@ struct Case {
     engine: Arc<Engine>,
     limits: Limits,
     control: Option<Control>,
-    sentence: Sentence,
+    sentence: Arc<Sentence>,
     cause: Cause,
+    repair: Option<Repair>,
     refusal: Option<Refusal>,
     diagnosis: OnceLock<Diagnosis>,
     pieces: OnceLock<Vec<Piece>>,
@@ -108,7 +113,7 @@ impl Case {
                 Diagnosis::Syntax(syntax::locate(self).unwrap_or(Failure::at(guess.index())))
             }
             Cause::Unknown(position) => Diagnosis::Syntax(
-                syntax::expected_at(self, position.index()).unwrap_or(Failure::at(position.index())),
+                syntax::before_unknown(self, position.index()).unwrap_or(Failure::at(position.index())),
             ),
             Cause::Stopped(_) | Cause::Refused(_) => Diagnosis::Features(None),
         }
@@ -134,12 +139,60 @@ impl ParseError {
             engine,
             limits,
             control,
-            sentence,
+            sentence: Arc::new(sentence),
             cause,
+            repair: None,
             refusal: None,
             diagnosis: OnceLock::new(),
             pieces: OnceLock::new(),
         }))
+    }
+
+    /// Another error in the same sentence, where `next` is known to be what could have come.
+    pub(crate) fn sibling(&self, sentence: &Arc<Sentence>, position: Position, next: &Continuations) -> Self {
+        let is_unknown = sentence
+            .tokens
+            .get(position.index())
+            .is_some_and(|token| sentence.types[token.index()].is_unknown());
+        Self(Box::new(Case {
+            engine: self.0.engine.clone(),
+            control: self.0.control.clone(),
+            sentence: sentence.clone(),
+            cause: if is_unknown { Cause::Unknown(position) } else { Cause::Rejected(position) },
+            repair: None,
+            refusal: None,
+            diagnosis: Diagnosis::Syntax(syntax::failure(&self.0.engine, position.index(), next)).into(),
+            pieces: Vec::new().into(),
+            ..*self.0
+        }))
+    }
+
+    pub(crate) fn repaired(mut self, repair: Repair) -> Self {
+        self.0.repair = Some(repair);
+        self
+    }
+
+    /// What [`Parser::recover`](crate::Parser::recover) did to go on.
+    pub fn repair(&self) -> Option<&Repair> {
+        self.0.repair.as_ref()
+    }
+
+    /// The grammar that the parse had.
+    pub fn grammar(&self) -> Grammar {
+        Grammar(self.0.engine.store.clone())
+    }
+
+    /// With a lexer, a syntax error comes before text further on that nothing matches.
+    fn cause(&self) -> Cause {
+        match self.0.cause {
+            Cause::Unknown(position)
+                if self.0.engine.store.has_lexer()
+                    && self.failure().is_some_and(|own| own.position < position.index()) =>
+            {
+                Cause::Rejected(position)
+            }
+            cause => cause,
+        }
     }
 
     pub(crate) fn because(mut self, refusal: Refusal) -> Self {
@@ -171,7 +224,7 @@ impl ParseError {
 
     /// What went wrong.
     pub fn kind(&self) -> ErrorKind {
-        match self.0.cause {
+        match self.cause() {
             Cause::Refused(_) => self.0.refusal.as_ref().map_or(ErrorKind::Action, |refusal| refusal.kind),
             Cause::Unknown(_) => ErrorKind::UnknownWord,
             Cause::Rejected(_) if self.failure().is_some() => ErrorKind::Syntax,
@@ -196,7 +249,7 @@ impl ParseError {
     /// The index of the token at fault, which is the number of tokens if the input ends too soon.
     /// `None` if the parse was stopped, or a clash involves no token.
     pub fn position(&self) -> Option<usize> {
-        match self.0.cause {
+        match self.cause() {
             Cause::Unknown(position) | Cause::Refused(position) => Some(position.index()),
             Cause::Stopped(_) => None,
             Cause::Rejected(_) => {
@@ -223,10 +276,7 @@ impl ParseError {
 
     /// The line and the column of the token at fault, in characters and from 1.
     pub fn line_column(&self) -> Option<(usize, usize)> {
-        let input = &self.0.sentence.input;
-        let before = &input.text[..input.text_span(self.token_range()?).start];
-        let lines = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
-        Some((lines + 1, before.rsplit(['\n', '\r']).next().unwrap_or_default().chars().count() + 1))
+        Some(self.0.sentence.input.line_column(self.token_range()?))
     }
 
     /// What could have come at [`position`](Self::position), judging by trees alone and not by features.
@@ -242,7 +292,9 @@ impl ParseError {
 
     /// For an unknown word, up to three known ones that are spelled much like it.
     pub fn suggestions(&self) -> Vec<&str> {
-        let Some(word) = self.unknown_words().next() else { return Vec::new() };
+        let Some(word) = self.found().filter(|_| matches!(self.cause(), Cause::Unknown(_))) else {
+            return Vec::new();
+        };
         let (vocabulary, store) = (self.0.engine.vocabulary(), &self.0.engine.store);
         crate::text::nearest(word, vocabulary.all().map(|(word, _)| store.word(word)))
     }
@@ -261,76 +313,11 @@ impl ParseError {
     pub fn clash(&self) -> Option<&Clash> {
         if let Diagnosis::Features(clash) = self.diagnosis() { clash.as_ref() } else { None }
     }
-
-    fn write_expected(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some((last, others)) = self.expected().split_last() else { return Ok(()) };
-        const SHOWN: usize = 16;
-        f.write_str(if self.expected_is_exact() { "; expected " } else { "; perhaps expected " })?;
-        let listed: Vec<String> = others.iter().take(SHOWN).map(Expected::to_string).collect();
-        match others.len() {
-            0 => write!(f, "{last}"),
-            1..=SHOWN => write!(f, "{} or {last}", listed.join(", ")),
-            more => write!(f, "{} or {} others", listed.join(", "), more + 1 - SHOWN),
-        }
-    }
-
-    fn write_unknown(&self, f: &mut fmt::Formatter<'_>, place: &str) -> fmt::Result {
-        let (word, store) = (self.found().unwrap_or_default(), &self.0.engine.store);
-        write!(f, "{} {word:?}{place}", if store.has_lexer() { "no token matches" } else { "unknown word" })?;
-        let suggestions: Vec<String> = self.suggestions().iter().map(|near| format!("{near:?}")).collect();
-        if store.has_lexer() && word.trim().is_empty() {
-            write!(f, r#"; to allow white space, declare `skip r"\s+"`"#)
-        } else if !suggestions.is_empty() {
-            write!(f, "; did you mean {}?", suggestions.join(" or "))
-        } else if store.has_lexer() || store.lexicon.lexemes().next().is_none() {
-            self.write_expected(f)
-        } else {
-            Ok(())
-        }
-    }
-}
-
-impl fmt::Display for ParseError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let place = self
-            .line_column()
-            .map(|(line, column)| format!(" at line {line}, column {column}"))
-            .unwrap_or_default();
-        match self.0.cause {
-            Cause::Stopped(Stop::CyclicFeature(feature)) => write!(
-                f,
-                "cyclic feature structure: the value of `{}` would contain itself; look for a variable that stands both for a structure and for a part of it",
-                self.0.engine.store.name(Name(feature))
-            ),
-            Cause::Stopped(stop) => Stopped(stop).fmt(f),
-            Cause::Refused(_) => {
-                self.0.refusal.iter().try_for_each(|Refusal { kind, cause, .. }| match kind {
-                    ErrorKind::Ambiguous => write!(f, "ambiguous input{place}: {cause}"),
-                    _ => write!(f, "{cause}{place}"),
-                })
-            }
-            Cause::Unknown(_) => self.write_unknown(f, &place),
-            Cause::Rejected(_) => match self.diagnosis() {
-                Diagnosis::Features(Some(clash)) => write!(f, "feature clash{place}: {clash}"),
-                Diagnosis::Features(None) => f.write_str(
-                    "feature clash: the trees fit together, but no analysis comes close to unifying",
-                ),
-                Diagnosis::Syntax(Failure { note: Some(note), .. }) => write!(f, "no parse{place}: {note}"),
-                Diagnosis::Syntax(_) => {
-                    match self.found() {
-                        Some(found) => write!(f, "unexpected {found:?}{place}")?,
-                        None => write!(f, "unexpected end of input{place}")?,
-                    }
-                    self.write_expected(f)
-                }
-            },
-        }
-    }
 }
 
 impl fmt::Debug for ParseError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
+        write!(f, "{self}")
     }
 }
 

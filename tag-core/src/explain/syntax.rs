@@ -103,7 +103,7 @@ fn continuations(
     )
 }
 
-fn failure(engine: &Engine, position: usize, next: &Continuations) -> Failure {
+pub(super) fn failure(engine: &Engine, position: usize, next: &Continuations) -> Failure {
     let (store, catalog) = (&engine.store, engine.catalog());
     let fixed =
         next.terminals.iter().map(|&terminal| catalog.symbol(terminal)).filter_map(|info| match info.kind {
@@ -125,10 +125,44 @@ fn failure(engine: &Engine, position: usize, next: &Continuations) -> Failure {
     Failure { position, expected, exact: next.exact, note: None }
 }
 
-pub(super) fn expected_at(case: &Case, position: usize) -> Option<Failure> {
+/// What could have come in place of an unknown token. With a lexer, an earlier fault comes first.
+pub(super) fn before_unknown(case: &Case, position: usize) -> Option<Failure> {
     unfiltered(case, |engine, context, driver| {
-        Ok(failure(engine, position, &continuations(case, engine, context, driver, position)?))
+        let next = continuations(case, engine, context, driver, position)?;
+        if next.end || !next.terminals.is_empty() || position == 0 || !engine.store.has_lexer() {
+            return Ok(failure(engine, position, &next));
+        }
+        let outcome = driver.run(&Context { builds_forest: false, ..*context }, &mut case.meter())?;
+        longest_prefix(
+            case,
+            engine,
+            context,
+            driver,
+            if let Outcome::Rejected(stuck) = outcome { stuck.index() } else { position },
+        )
     })
+}
+
+/// The table over-predicts at feet, so the driver, which got `stuck`, may have read past the real fault.
+fn longest_prefix(
+    case: &Case,
+    engine: &Engine,
+    context: &Context,
+    driver: &mut Driver,
+    stuck: usize,
+) -> Result<Failure, Stop> {
+    let (mut low, mut high, mut length) = (0, stuck + 1, stuck);
+    let mut longest = Failure { note: Some("the grammar has no sentences".to_owned()), ..Failure::at(0) };
+    while low < high {
+        let next = continuations(case, engine, context, driver, length)?;
+        if next.end || !next.terminals.is_empty() {
+            (low, longest) = (length + 1, failure(engine, length, &next));
+        } else {
+            high = length;
+        }
+        length = low.midpoint(high);
+    }
+    Ok(longest)
 }
 
 /// Finds the longest prefix that some sentence starts with.
@@ -149,19 +183,7 @@ pub(super) fn locate(case: &Case) -> Option<Failure> {
             );
             return Ok(noted(stuck.index(), note));
         }
-        // The table over-predicts at feet, so the driver may have read past the real fault.
-        let (mut low, mut high, mut length) = (0, stuck.index() + 1, stuck.index());
-        let mut longest = noted(0, "the grammar has no sentences".to_owned());
-        while low < high {
-            let next = continuations(case, engine, context, driver, length)?;
-            if next.end || !next.terminals.is_empty() {
-                (low, longest) = (length + 1, failure(engine, length, &next));
-            } else {
-                high = length;
-            }
-            length = low.midpoint(high);
-        }
-        Ok(longest)
+        longest_prefix(case, engine, context, driver, stuck.index())
     })
 }
 

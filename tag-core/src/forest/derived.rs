@@ -189,7 +189,13 @@ impl<'a> DerivedNode<'a> {
 
     /// The text of [`token_range`](Self::token_range).
     pub fn text(self) -> &'a str {
-        self.packed().input.text_of(self.token_range())
+        let (input, tokens) = (&self.packed().input, self.token_range());
+        if self.entry().label == Name::NONE { input.token(tokens.start) } else { input.text_of(tokens) }
+    }
+
+    /// Whether it is a token that [`Parser::recover`](crate::Parser::recover) put in.
+    pub fn is_inserted(self) -> bool {
+        self.entry().label == Name::NONE && self.packed().input.is_inserted(self.token_range().start)
     }
 
     /// The node's features once everything is unified. A token has none, nor has any node if the parser

@@ -232,6 +232,40 @@ impl Graph {
         [if self.nodes[node].is_tree() { Yield::NOTHING } else { edge.left }, edge.right]
     }
 
+    /// Drops the nodes from `first_node` on, and their edges, which are those from `first_edge` on, unless they are
+    /// below one of `roots`. Those are renumbered. No earlier node may lead to a later one.
+    pub(crate) fn sweep(&mut self, [first_node, first_edge]: [usize; 2], roots: &mut [&mut Yield]) {
+        let own = |value: Yield| value.as_node()?.checked_sub(first_node);
+        let mut numbers = vec![NONE; self.nodes.len() - first_node];
+        let mut pending: Vec<usize> = roots.iter().filter_map(|root| own(**root)).collect();
+        while let Some(node) = pending.pop() {
+            if std::mem::replace(&mut numbers[node], 0) == NONE {
+                self.for_each_child(first_node + node, |child| pending.extend(child.checked_sub(first_node)));
+            }
+        }
+        numbers
+            .iter_mut()
+            .filter(|number| **number == 0)
+            .zip(first_node as u32..)
+            .for_each(|(number, new)| *number = new);
+        let moved = |value: Yield| own(value).map_or(value, |node| Yield(NODE | numbers[node]));
+        let (nodes, edges) = (self.nodes.split_off(first_node), self.edges.split_off(first_edge));
+        for (node, _) in nodes.into_iter().zip(&numbers).filter(|(_, number)| **number != NONE) {
+            self.nodes.push(Node { first_edge: self.edges.len() as u32, ..node });
+            let mut next = node.first_edge;
+            while let Some(edge) = edges.get((next as usize).wrapping_sub(first_edge)) {
+                let left = if node.is_tree() { edge.left } else { moved(edge.left) };
+                next = edge.next;
+                self.edges.push(Edge {
+                    left,
+                    right: moved(edge.right),
+                    next: if next == NONE { NONE } else { self.edges.len() as u32 + 1 },
+                });
+            }
+        }
+        roots.iter_mut().for_each(|root| **root = moved(**root));
+    }
+
     /// The nodes below `root`, and itself.
     ///
     /// A node's children mostly have lower numbers, so this and [`order`](Self::order) sweep by number. Walking

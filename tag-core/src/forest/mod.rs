@@ -168,6 +168,11 @@ impl Forest {
         &self.0.input.text
     }
 
+    /// The positions of the tokens that [`Parser::recover`](crate::Parser::recover) put in.
+    pub fn inserted(&self) -> impl Iterator<Item = usize> {
+        self.0.input.insertions.iter().map(|own| own.0)
+    }
+
     /// The text of each token.
     pub fn tokens(&self) -> impl ExactSizeIterator<Item = &str> {
         self.0.input.tokens()

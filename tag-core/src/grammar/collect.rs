@@ -104,6 +104,7 @@ impl Store {
             marks.names.insert(label.0);
             marks.equations(self, features);
         }
+        marks.words.extend(self.soft_words().map(|word| word.0));
         marks.lexicon(self);
         self.names.sweep(|name| marks.names.contains(name));
         self.words.sweep(|word| marks.words.contains(word));

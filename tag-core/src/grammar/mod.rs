@@ -11,6 +11,7 @@ mod removal;
 mod rule_checks;
 mod rules;
 mod soundness;
+mod tokens;
 mod tree;
 mod validate;
 mod warning;
@@ -21,9 +22,10 @@ pub use builder::{EntryId, EquationId, FormIds, GrammarBuilder, InflectionId, Wo
 pub(crate) use equations::{StoredEquation, StoredPath, StoredSlot};
 pub use fault::{Fault, GrammarError, Subject};
 pub(crate) use lexicon::{Lexicon, StoredEntry};
-use model::{Declaration, Equation, Family, Pattern, Start, TokenDefinition, Weight};
+use model::{Declaration, Equation, Family, Start, TokenDefinition, Weight};
 pub(crate) use rules::Guarded;
 use rules::{HIDDEN, Rules};
+use tokens::Keywords;
 pub(crate) use tree::{Node, Tree};
 pub use warning::{Warning, WarningKind};
 
@@ -74,9 +76,10 @@ pub(crate) struct Store {
     settings: Rows,
     pub(crate) lexicon: Lexicon,
     rules: Rules,
+    keywords: Keywords,
 }
 
-persist_fields!(Store: names, words, records, trees, families, settings, lexicon, rules);
+persist_fields!(Store: names, words, records, trees, families, settings, lexicon, rules, keywords);
 
 impl Store {
     /// For a hidden label or tree, the text of its item.
@@ -149,30 +152,8 @@ impl Store {
         self.settings.set(START, &row);
     }
 
-    /// Names and patterns, in the order that settles ties.
-    pub(crate) fn tokens(&self) -> impl Iterator<Item = (Name, &str)> {
-        let pairs = self.settings.get(TOKENS).as_chunks().0;
-        pairs.iter().map(|&[name, pattern]| (Name(name), self.names.text(pattern)))
-    }
-
-    pub(crate) fn is_token(&self, name: Name) -> bool {
-        self.settings.get(TOKENS).iter().step_by(2).any(|&token| token == name.0)
-    }
-
-    pub(crate) fn skips(&self) -> impl Iterator<Item = &str> {
-        self.settings.get(SKIPS).iter().map(|&pattern| self.names.text(pattern))
-    }
-
-    pub(crate) fn has_lexer(&self) -> bool {
-        !self.settings.get(TOKENS).is_empty() || !self.settings.get(SKIPS).is_empty()
-    }
-
     pub(crate) fn lowercases_first(&self) -> bool {
         !self.settings.get(LOWERCASE_FIRST).is_empty()
-    }
-
-    pub(crate) fn has_same_tokens(&self, other: &Self) -> bool {
-        self.settings.get(TOKENS) == other.settings.get(TOKENS)
     }
 
     /// Whether the edits since `older` was cloned changed only words, under selections that were in use.
@@ -201,22 +182,9 @@ impl Store {
                 let row = [self.intern_name(label).0, self.intern_equations(features).0];
                 self.settings.set(START, &row);
             }
-            Declaration::Token(TokenDefinition { name, pattern }) => {
-                if let Some(name) = self.find_name(&composed(name)).filter(|&name| !self.is_token(name)) {
-                    self.make_token_in_rules(name);
-                }
-                let token = [self.intern_name(name).0, self.intern_name(&pattern.regex).0];
-                let mut tokens = self.settings.get(TOKENS).as_chunks::<2>().0.to_vec();
-                match tokens.iter_mut().find(|old| old[0] == token[0]) {
-                    Some(old) => *old = token,
-                    None => tokens.push(token),
-                }
-                self.settings.set(TOKENS, tokens.as_flattened());
-            }
-            Declaration::Skip(pattern) => {
-                let pattern = self.intern_name(&pattern.regex);
-                self.settings.extend(SKIPS, &[pattern.0]);
-            }
+            Declaration::Token(token) => self.declare_token(token),
+            Declaration::Skip(pattern) => self.declare_skip(pattern),
+            Declaration::Soft(word) => self.set_soft(word, true),
             Declaration::LowercaseFirst => self.settings.set(LOWERCASE_FIRST, &[1]),
         }
     }
@@ -227,8 +195,8 @@ impl Store {
             Start::new(self.name(label)).with_features(self.export_equations(features)).into()
         });
         let tokens = self
-            .tokens()
-            .map(|(name, regex)| TokenDefinition::new(self.name(name), Pattern::new(regex)).into());
+            .token_patterns()
+            .map(|(name, pattern)| TokenDefinition { name: self.name(name).to_owned(), pattern }.into());
         let families = self
             .families()
             .map(|(name, trees)| Family::new(self.name(name), self.export_names(trees)).into());
@@ -236,7 +204,8 @@ impl Store {
             .into_iter()
             .chain(self.lowercases_first().then_some(Declaration::LowercaseFirst))
             .chain(tokens)
-            .chain(self.skips().map(|pattern| Declaration::Skip(Pattern::new(pattern))))
+            .chain(self.skips().map(Declaration::Skip))
+            .chain(self.soft_words().map(|word| Declaration::Soft(self.word(word).to_owned())))
             .chain(self.visible_trees().map(|tree| self.export_declaration(tree)))
             .chain(families)
     }

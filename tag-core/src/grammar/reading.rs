@@ -32,7 +32,7 @@ impl Grammar {
 
     /// The names of the tokens.
     pub fn tokens(&self) -> impl Iterator<Item = &str> {
-        self.0.tokens().map(|(name, _)| self.0.name(name))
+        self.0.tokens().map(|name| self.0.name(name))
     }
 
     /// Whether a lexer splits its text, because it has a `token` or a `skip`.

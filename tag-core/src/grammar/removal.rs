@@ -42,7 +42,7 @@ impl Store {
     }
 
     pub(crate) fn remove_skip(&mut self, pattern: &str) -> bool {
-        let Some(position) = self.skips().position(|skip| skip == pattern) else { return false };
+        let Some(position) = self.skips().position(|skip| skip.regex == pattern) else { return false };
         let mut skips = self.settings.get(SKIPS).to_vec();
         skips.remove(position);
         self.settings.set(SKIPS, &skips);
@@ -85,6 +85,7 @@ impl Store {
             Declaration::Family(family) => drop(self.remove_family(&family.name)),
             Declaration::Token(token) => drop(self.remove_token(&token.name)),
             Declaration::Skip(pattern) => drop(self.remove_skip(&pattern.regex)),
+            Declaration::Soft(word) => self.set_soft(word, false),
             Declaration::Lemma(lemma) => self.retract_lemma(lemma),
             Declaration::Start(_) => self.settings.set(START, &[]),
             Declaration::LowercaseFirst => self.settings.set(LOWERCASE_FIRST, &[]),

@@ -103,7 +103,7 @@ impl Store {
     fn unknown_names(&self) -> Vec<(Name, Alternative, String)> {
         let mut found = Vec::new();
         let roots = self.trees().map(|tree| tree.root().label().0);
-        let known: Bits = roots.chain(self.tokens().map(|(token, _)| token.0)).collect();
+        let known: Bits = roots.chain(self.tokens().map(|token| token.0)).collect();
         for (tree, alternative) in self.alternatives() {
             for (item, _) in alternative.all_items() {
                 if let Item::Name(name) = item
@@ -135,10 +135,7 @@ impl Store {
             culprit: Some(culprit),
         };
         let names = names.into_iter().map(|(_, alternative, name)| {
-            let known = self
-                .visible_trees()
-                .map(|tree| tree.root().label())
-                .chain(self.tokens().map(|token| token.0));
+            let known = self.visible_trees().map(|tree| tree.root().label()).chain(self.tokens());
             let known: Bits = known.map(|name| name.0).collect();
             let near = nearest(&name, known.iter().map(|name| self.name(Name(name)))).join("` or `");
             let hint = if near.is_empty() { near } else { format!("; did you mean `{near}`?") };

@@ -44,6 +44,7 @@ impl Declaration {
             Self::Lemma(lemma) => Subject::Word(lemma.name.clone()),
             Self::Token(token) => Subject::Token(token.name.clone()),
             Self::Skip(pattern) => Subject::Skip(pattern.regex.clone()),
+            Self::Soft(word) => Subject::Word(word.clone()),
             Self::Start(_) | Self::LowercaseFirst => Subject::Start,
         }
     }
@@ -84,9 +85,9 @@ impl<'a> Review<'a> {
                 lemma.entries.iter().for_each(|entry| self.entry(entry));
             }
             Declaration::Start(start) => self.equations(&start.features, Owner::OneStructure),
-            Declaration::Token(token) => self.pattern(&token.pattern),
+            Declaration::Token(token) => token.pattern.iter().for_each(|pattern| self.pattern(pattern)),
             Declaration::Skip(pattern) => self.pattern(pattern),
-            Declaration::Family(_) | Declaration::LowercaseFirst => {}
+            Declaration::Family(_) | Declaration::Soft(_) | Declaration::LowercaseFirst => {}
         }
     }
 
@@ -222,8 +223,12 @@ impl<'a> Review<'a> {
     }
 
     fn pattern(&mut self, pattern: &Pattern) {
+        if pattern.nests && pattern.closing.is_none() {
+            self.report("nests, but has no closing", "give it one with `until`");
+        }
         let (subject, most) = ((self.subject)(), self.bounds.regex_size);
-        self.faults.extend(pattern::compile(&[&pattern.regex], most).err().map(|fault| match fault {
+        self.faults
+            .extend(pattern::check(&pattern.regex, pattern.closing(), most).err().map(|fault| match fault {
             PatternFault::TooLarge => {
                 let message = format!("regex size limit of {most} bytes reached by {subject}");
                 Fault::new(subject, message, "raise it with `GrammarBuilder::set_regex_size`")

@@ -58,8 +58,8 @@ impl Store {
                 unknown(self, Subject::Family(self.name(family).to_owned()), Name(name), false, "")
             })
         });
-        let removed = older.into_iter().flat_map(Store::tokens).filter(|&(token, _)| !self.is_token(token));
-        let tokens = removed.flat_map(|(token, _)| {
+        let removed = older.into_iter().flat_map(Store::tokens).filter(|&token| !self.is_token(token));
+        let tokens = removed.flat_map(|token| {
             self.trees().filter_map(move |tree| {
                 let (index, _) =
                     tree.nodes().find(|(_, node)| node.kind == NodeKind::Bare && node.label() == token)?;

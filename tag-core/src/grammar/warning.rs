@@ -26,6 +26,10 @@ pub enum WarningKind {
     AmbiguousOperator,
     /// A name in a rule is neither a token nor the root of any tree.
     UnknownName,
+    /// A pattern ends in a lazy quantifier.
+    LazyPattern,
+    /// Whatever a token matches, another token or a literal takes.
+    BeatenToken,
 }
 
 /// Something in a grammar that is legal and probably not meant, from [`Parser::check`](crate::Parser::check).

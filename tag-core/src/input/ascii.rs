@@ -95,3 +95,31 @@ fn is_spent(dfa: &DFA, cache: &mut Cache, state: LazyStateID) -> Option<bool> {
     }
     Some(true)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pattern::{compile, last_match};
+
+    #[test]
+    fn the_ascii_table_agrees_with_the_automaton() {
+        let sets: [&[&str]; 3] =
+            [&["a+", "[ab]+c", "ab?", " +"], &[r"\w+", "a[^c]*c"], &["[ab]*a[ab]{9}", "é|b"]];
+        for patterns in sets.map(|set| compile(set, regex_automata::MatchKind::All, 1 << 24).ok().unwrap()) {
+            let (table, mut cache, mut answered) =
+                (AsciiTable::new(&patterns).unwrap(), patterns.create_cache(), 0);
+            for seed in 0..20_000u64 {
+                let digits = (0..seed % 15)
+                    .map(|place| seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (60 - place * 4) & 15);
+                let text: String =
+                    digits.map(|digit| "aaaaaabbbbbbbc é".chars().nth(digit as usize).unwrap()).collect();
+                if let Some(quick) = table.longest_match(text.as_bytes()) {
+                    let general = last_match(&patterns, &mut cache, text.as_bytes(), 0).unwrap();
+                    assert_eq!((quick.length, quick.pattern), (general.length, general.pattern), "{text:?}");
+                    answered += 1;
+                }
+            }
+            assert!(answered > 5000);
+        }
+    }
+}

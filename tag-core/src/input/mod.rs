@@ -2,11 +2,16 @@
 
 mod ascii;
 mod lexer;
+mod patterns;
+mod survey;
+mod trie;
 mod words;
 
 use std::ops::Range;
 
-pub(crate) use lexer::{Lexer, LexerCache};
+pub(crate) use lexer::Lexer;
+pub(crate) use patterns::{PatternCache, Patterns};
+pub(crate) use survey::Standing;
 pub(crate) use words::Vocabulary;
 
 use crate::grammar::{Name, Word};
@@ -78,6 +83,14 @@ impl Input {
             return self.text_span(tokens);
         }
         span_of(tokens, self.len(), |index| self.given_spans[index].clone())
+    }
+
+    /// Of the first of some tokens, in characters and from 1.
+    pub(crate) fn line_column(&self, tokens: Range<usize>) -> (usize, usize) {
+        let before = &self.text[..self.text_span(tokens).start];
+        let lines =
+            before.matches('\n').count() + before.matches('\r').count() - before.matches("\r\n").count();
+        (lines + 1, before.rsplit(['\n', '\r']).next().unwrap_or_default().chars().count() + 1)
     }
 
     #[inline]
@@ -159,12 +172,41 @@ pub(crate) struct TokenType {
     pub(crate) pattern: Name,
 }
 
+impl TokenType {
+    #[inline]
+    pub(crate) fn of_word(word: Word) -> Self {
+        Self { word, ..Self::default() }
+    }
+
+    #[inline]
+    pub(crate) fn of_pattern(pattern: Name) -> Self {
+        Self { pattern, ..Self::default() }
+    }
+
+    #[inline]
+    pub(crate) fn is_unknown(self) -> bool {
+        self == Self::default()
+    }
+}
+
+/// What is wrong with an unknown token, beyond that.
+#[derive(Clone, Debug)]
+pub(crate) enum Trouble {
+    /// It opens what this should close.
+    Unclosed(String),
+    UnknownName(String),
+    /// A program's own token has a span that the source cannot have.
+    BadSpan(Option<Range<usize>>),
+}
+
 /// A tokenised sentence.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sentence {
     pub(crate) input: Input,
     pub(crate) tokens: Vec<TypeId>,
     pub(crate) types: Vec<TokenType>,
+    /// By position.
+    pub(crate) troubles: Vec<(usize, Trouble)>,
 }
 
 impl Sentence {
@@ -212,6 +254,11 @@ impl<'a> SentenceBuilder<'a> {
         self.sentence.tokens.is_empty()
     }
 
+    /// It is about the next token.
+    fn note(&mut self, trouble: Trouble) {
+        self.sentence.troubles.push((self.sentence.tokens.len(), trouble));
+    }
+
     #[inline(always)]
     fn push(&mut self, span: Range<usize>, kind: TokenType) {
         let mut unshared = TypeId::NONE;
@@ -224,28 +271,47 @@ impl<'a> SentenceBuilder<'a> {
         self.sentence.input.spans.push([span.start as u32, span.end as u32]);
     }
 
-    /// Takes a program's own tokens. `by_pattern` finds the `token` that matches a whole text.
+    /// Takes a program's own tokens, which lie in `source` if there is one. `by_pattern` finds the `token` that matches
+    /// a whole text.
     pub(crate) fn take_tokens(
         mut self,
-        tokens: impl Iterator<Item = Token>,
+        tokens: Vec<Token>,
+        source: Option<&str>,
         vocabulary: &Vocabulary,
         mut by_pattern: impl FnMut(&str) -> Name,
     ) -> Sentence {
-        let mut text = String::new();
+        let (mut text, mut end) = (source.unwrap_or_default().to_owned(), 0);
         for token in tokens {
-            if !self.is_empty() {
-                text.push(' ');
-            }
-            let span = text.len()..text.len() + token.text.len();
-            text.push_str(&token.text);
-            let pattern = |pattern: Name| TokenType { pattern, ..TokenType::default() };
-            let kind = match &token.name {
-                Some(name) => pattern(vocabulary.token_named(name)),
+            let mut kind = match &token.name {
+                Some(name) => TokenType::of_pattern(vocabulary.token_named(name)),
                 None => (vocabulary.classify(&token.text, self.is_empty()))
-                    .or_else(|| by_pattern(&token.text).present().map(pattern))
+                    .or_else(|| by_pattern(&token.text).present().map(TokenType::of_pattern))
                     .unwrap_or_else(|| vocabulary.unknown()),
             };
-            self.sentence.input.given_spans.push(token.span.unwrap_or(span.clone()));
+            if let Some(name) = token.name.filter(|_| kind.is_unknown()) {
+                self.note(Trouble::UnknownName(name));
+            }
+            let span = if source.is_some() {
+                let found =
+                    || text[end..].find(&token.text).map(|start| end + start..end + start + token.text.len());
+                token
+                    .span
+                    .clone()
+                    .or_else(found)
+                    .filter(|span| span.start >= end && text.get(span.clone()).is_some())
+                    .unwrap_or_else(|| {
+                        self.note(Trouble::BadSpan(token.span));
+                        kind = TokenType::default();
+                        end..end
+                    })
+            } else {
+                text.extend((!self.is_empty()).then_some(' '));
+                let span = text.len()..text.len() + token.text.len();
+                text.push_str(&token.text);
+                self.sentence.input.given_spans.push(token.span.unwrap_or(span.clone()));
+                span
+            };
+            end = span.end;
             self.push(span, kind);
         }
         self.sentence.input.text = text;

@@ -1,6 +1,6 @@
 //! Warnings of operators that are ambiguous for lack of a level.
 
-use super::conflicts::examples;
+use super::examples::Examples;
 use super::{Warning, WarningKind};
 use crate::grammar::{Name, Subject};
 use crate::parser::Parser;
@@ -10,12 +10,13 @@ pub(super) fn check(parser: &Parser) -> Vec<Warning> {
     let operators: Vec<_> = (store.trees().map(|tree| (tree, store.open_sides(tree))))
         .filter(|(_, sides)| sides[0] != sides[1])
         .collect();
-    let examples = if operators.is_empty() { Vec::new() } else { examples(&parser.engine) };
+    if operators.is_empty() {
+        return Vec::new();
+    }
+    let examples = Examples::new(&parser.engine);
     // The tokens of an operator, without its first child if that is shared with the one before.
     let tokens = |tree: Name, skipped: usize| {
-        let parts =
-            catalog.children(catalog.root(tree)).skip(skipped).map(|child| examples[child.index()].clone());
-        parts.collect::<Option<Vec<_>>>().map(|parts| parts.concat())
+        examples.shortest.of_all(catalog.children(catalog.root(tree)).skip(skipped))
     };
     let warning = |&(tree, [left, right]): &(crate::grammar::Tree, [Option<usize>; 2])| {
         let rivals = operators.iter().filter(|(other, _)| other.root().label() == tree.root().label());
@@ -28,14 +29,9 @@ pub(super) fn check(parser: &Parser) -> Vec<Warning> {
             };
             let example = [tokens(before.name, 0)?, tokens(after.name, shared + 1)?].concat();
             // Guards and features may settle it, so the parser has the last word.
-            let as_token = |&text: &&str| match store.find_name(text).filter(|&name| store.is_token(name)) {
-                Some(_) => crate::Token::new(text).named(text),
-                None => text.into(),
-            };
-            let mut parser = parser.clone();
+            let mut parser = parser.with_empty_table();
             parser.apply(crate::Edit::new().set_start(store.name(tree.root().label()))).ok()?;
-            let forest = parser.parse_tokens(example.iter().map(as_token)).ok()?;
-            (forest.count() != 1).then(|| (other.name, example.join(" ")))
+            examples.is_ambiguous(&parser, &example).then(|| (other.name, examples.text(&example)))
         })?;
         let alternative = store.export_alternative(tree.name)?;
         let rival = match store.export_alternative(rival).filter(|_| rival != tree.name) {

@@ -180,7 +180,11 @@ impl Parser {
             (states, computed) = (Arc::new(after), Computed::with(catalog));
         }
         let kept = states.all().filter(|&state| states.if_closed(state).is_some()).collect();
-        self.engine = Arc::new(Engine::new(Arc::new(store), numbering, computed, states, old.settings));
+        let mut engine = Engine::new(Arc::new(store), numbering, computed, states, old.settings);
+        if engine.store.has_same_patterns(&old.store) {
+            engine.patterns = old.patterns.clone();
+        }
+        self.engine = Arc::new(engine);
         self.modules = modules;
 
         // Waiting for garbage in proportion to the grammar spreads a collection's cost over many edits.

@@ -2,6 +2,7 @@
 
 mod edit;
 mod modules;
+mod recovery;
 mod stats;
 
 use std::error::Error;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 pub use edit::{Edit, EditReport};
 use modules::Modules;
+pub use recovery::{Recovered, is_inserted};
 pub use stats::{State, Stats};
 
 use crate::engine::{Cause, Engine, Failure, Goal, Parsed, Settings, Source};
@@ -88,7 +90,7 @@ impl Parser {
     /// # Errors
     /// As for [`parse`](Self::parse).
     pub fn parse_tokens(&self, tokens: impl IntoIterator<Item: Into<Token>>) -> Result<Forest, ParseError> {
-        self.forest(Source::Tokens(tokens.into_iter().map(Into::into).collect()), None)
+        self.forest(Source::Tokens(tokens.into_iter().map(Into::into).collect(), None), None)
     }
 
     /// Like [`parse_tokens`](Self::parse_tokens), with a deadline or a way to cancel.
@@ -100,7 +102,20 @@ impl Parser {
         tokens: impl IntoIterator<Item: Into<Token>>,
         control: &Control,
     ) -> Result<Forest, ParseError> {
-        self.forest(Source::Tokens(tokens.into_iter().map(Into::into).collect()), Some(control))
+        self.forest(Source::Tokens(tokens.into_iter().map(Into::into).collect(), None), Some(control))
+    }
+
+    /// Parses the tokens that a program's own lexer has found in `source`. Spans, lines, columns and texts are then the
+    /// source's. A token without [`Token::at`] lies where its text next occurs.
+    ///
+    /// # Errors
+    /// As for [`parse`](Self::parse), and if the spans overlap or are not in `source`.
+    pub fn parse_lexed(
+        &self,
+        source: &str,
+        tokens: impl IntoIterator<Item: Into<Token>>,
+    ) -> Result<Forest, ParseError> {
+        self.forest(Source::Tokens(tokens.into_iter().map(Into::into).collect(), Some(source)), None)
     }
 
     /// Checks that `text` has a derivation. It builds no forest, unless features or multi-word entries need one.
@@ -174,6 +189,10 @@ impl Parser {
             self.engine.keep_within_budget(most);
             Err(LimitError::new(limit, self.limits.get(limit)))
         })
+    }
+
+    pub(crate) fn with_empty_table(&self) -> Self {
+        Self { engine: self.engine.with(self.engine.settings, Arc::default()).into(), ..self.clone() }
     }
 
     pub(crate) fn configure(&mut self, change: impl FnOnce(&mut Settings)) {

@@ -48,7 +48,7 @@ impl Definition {
             Self::Family(_) if !store.remove_family(&name) => {
                 store.families().map(|family| family.0).collect()
             }
-            Self::Token(_) if !store.remove_token(&name) => store.tokens().map(|token| token.0).collect(),
+            Self::Token(_) if !store.remove_token(&name) => store.tokens().collect(),
             _ => return Ok(()),
         };
         let nearest = crate::text::nearest(&name, others.into_iter().map(|other| store.name(other)));

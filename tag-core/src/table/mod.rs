@@ -11,6 +11,7 @@ mod catalog;
 mod classes;
 mod closure;
 mod collect;
+mod completion;
 mod describe;
 mod kind;
 mod lookahead;
@@ -20,6 +21,7 @@ mod states;
 
 pub(crate) use catalog::Catalog;
 pub(crate) use closure::Closed;
+pub(crate) use completion::Shortest;
 pub(crate) use kind::Kind;
 pub(crate) use lookahead::{Analysis, Lookahead};
 pub(crate) use numbering::Numbering;

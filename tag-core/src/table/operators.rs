@@ -19,7 +19,7 @@ pub(crate) type Strength = u32;
 pub(super) const UNBEATABLE: Strength = 0x7FFF;
 
 /// The strengths of a use's left and right edge. The two top bits are set, so that it can stand in for a gap.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Edges(pub(crate) u32);
 
 impl Edges {

@@ -29,7 +29,8 @@ use crate::explain::ParseError;
 use crate::forest::{Derivation, Forest};
 use crate::grammar::model::Declaration;
 use crate::grammar::{Grammar, GrammarError};
-use crate::parser::{Edit, EditReport, Parser};
+use crate::limits::Control;
+use crate::parser::{Edit, EditReport, Parser, Recovered};
 use crate::store::Image;
 
 /// How an action fails. Any error converts into it with `?`, and so does a string.
@@ -158,6 +159,17 @@ impl<C: Clone> Actions<C> {
                 Replay::of_derivation(parser, dispatch, text, &heaviest)
             }
         }
+    }
+
+    /// Like [`replay`](Self::replay), with repairs. Of a repaired text any heaviest derivation will do.
+    pub fn replay_recovering<'input>(&self, label: &str, text: &'input str) -> Recovered<Replay<'input>> {
+        let recovered = match self.replay(label, text) {
+            Ok(replay) => return Recovered { value: Some(replay), errors: Vec::new() },
+            Err(error) => self.starting_at(label).recover_from(text, error, &Control::new()),
+        };
+        let (value, errors) = recovered.into_parts();
+        Recovered { value: value.and_then(|forest| forest.derivations().next()), errors }
+            .and_then(|best| self.replay_derivation(text, &best))
     }
 
     /// Like [`replay`](Self::replay), for each derivation, heaviest first.

@@ -64,8 +64,7 @@ fn first_difference<'a>(
 }
 
 fn shortened(text: &str) -> String {
-    let text = text.split_whitespace().take(SHOWN).collect::<Vec<_>>().join(" ");
-    text.char_indices().nth(SHOWN).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]))
+    crate::text::shortened(&text.split_whitespace().take(SHOWN).collect::<Vec<_>>().join(" "), SHOWN)
 }
 
 /// Such as `` `[1 - 2] - [3]` (Expr "-" Expr) ``.

@@ -39,7 +39,7 @@ impl Lowering<'_, '_> {
                 Start::new(label).with_features(features).into()
             }
             Rule::token => {
-                let (name, Some(pattern)) = (self.name(&own), names(&pair).nth(1)) else { return };
+                let name = self.name(&own);
                 if !self.pending.tokens.insert(name.clone()) {
                     self.loading.warn(
                         self.place(&own),
@@ -47,9 +47,25 @@ impl Lowering<'_, '_> {
                         "this one replaces the first",
                     );
                 }
-                return self.with_pattern(&pattern, |pattern| TokenDefinition::new(name, pattern).into());
+                self.loading.places.add(Subject::Token(name.clone()), self.place(&own), Vec::new());
+                let Some(pattern) = names(&pair).nth(1) else {
+                    return self.loading.declare(TokenDefinition::external(name));
+                };
+                return self
+                    .with_pattern(&pair, &pattern, |pattern| TokenDefinition::new(name, pattern).into());
             }
-            Rule::skip => return self.with_pattern(&own, Declaration::Skip),
+            Rule::skip => {
+                let subject = Subject::Skip(self.name(&own));
+                self.loading.places.add(subject, self.place(&own), Vec::new());
+                return self.with_pattern(&pair, &own, Declaration::Skip);
+            }
+            Rule::soft => {
+                for word in names(&pair) {
+                    let word = self.name(&word);
+                    self.loading.declare(Declaration::Soft(word));
+                }
+                return;
+            }
             _ if own.as_str() == "lowercase_first" => Declaration::LowercaseFirst,
             _ => {
                 let message = format!("unknown option `{}`", own.as_str());
@@ -59,8 +75,12 @@ impl Lowering<'_, '_> {
         self.loading.declare(declaration);
     }
 
-    fn with_pattern(&mut self, pair: &Node, declaration: impl FnOnce(Pattern) -> Declaration) {
-        let (pattern, place) = (Pattern::new(self.name(pair)), self.place(pair));
+    fn with_pattern(&mut self, owner: &Node, pair: &Node, declaration: impl FnOnce(Pattern) -> Declaration) {
+        let (mut pattern, place) = (Pattern::new(self.name(pair)), self.place(pair));
+        for closing in parts(owner, Rule::closing) {
+            pattern = pattern.until(self.first_name(&closing));
+            pattern = parts(&closing, Rule::nested_kw).fold(pattern, |pattern, _| pattern.nested());
+        }
         self.pending.has_lexer = true;
         if let Err(error) = self.loading.builder.add(declaration(pattern)) {
             self.loading.refused(&error, |_| Some(place.clone()));

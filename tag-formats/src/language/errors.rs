@@ -8,8 +8,8 @@ use super::syntax::{self, Rule, SyntaxError};
 use crate::diagnostic::Source;
 use crate::loading::Loading;
 
-const KEYWORDS: [&str; 11] =
-    ["tree", "rule", "type", "state", "family", "word", "lemma", "start", "token", "skip", "option"];
+const KEYWORDS: [&str; 12] =
+    ["tree", "rule", "type", "state", "family", "word", "lemma", "start", "token", "skip", "soft", "option"];
 
 fn describe(rule: Rule) -> Option<&'static str> {
     Some(match rule {
@@ -56,6 +56,7 @@ fn example(keyword: &str) -> &'static str {
         "start" => "the start label is written `start LABEL [feature=value]`",
         "token" => r#"a token is written `token NAME: r"regex"`"#,
         "skip" => r#"text to drop is written `skip r"regex"`"#,
+        "soft" => r#"literals that are also names are written `soft "async", "await"`"#,
         "option" => "the only option is `option lowercase_first`",
         _ => r#"a file is included with `#include "path"`"#,
     }

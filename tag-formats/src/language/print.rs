@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tag_core::Grammar;
 use tag_core::model::{
-    Declaration, Entry, Equation, Form, Lemma, Node, NodeKind, Path, Side, Slot, Target, Tree, UNKNOWN_WORD,
+    Declaration, Entry, Equation, Form, Lemma, Node, NodeKind, Path, Pattern, Side, Slot, Target, Tree,
+    UNKNOWN_WORD,
 };
 
 use tag_core::text::{quoted, quoted_name};
@@ -14,7 +15,12 @@ fn word(text: &str) -> String {
     if text == UNKNOWN_WORD { "?".to_owned() } else { quoted(text) }
 }
 
-fn pattern(text: &str) -> String {
+fn pattern(pattern: &Pattern) -> String {
+    let closing = pattern.closing().map(|closing| format!(" until {}", quoted(closing))).unwrap_or_default();
+    regex(pattern.regex()) + &closing + if pattern.nests() { " nested" } else { "" }
+}
+
+fn regex(text: &str) -> String {
     let hashes = (0..)
         .map(|count| "#".repeat(count))
         .find(|hashes| !text.contains(&format!("\"{hashes}")))
@@ -382,9 +388,14 @@ pub(crate) fn print(grammar: &Grammar) -> String {
                 )
             }
             Declaration::Token(token) => {
-                format!("token {}: {}\n", quoted_name(token.name()), pattern(token.pattern().regex()))
+                format!(
+                    "token {}{}\n",
+                    quoted_name(token.name()),
+                    token.pattern().map(|own| format!(": {}", pattern(own))).unwrap_or_default()
+                )
             }
-            Declaration::Skip(skip) => format!("skip {}\n", pattern(skip.regex())),
+            Declaration::Skip(skip) => format!("skip {}\n", pattern(skip)),
+            Declaration::Soft(word) => format!("soft {}\n", quoted(word)),
             Declaration::LowercaseFirst => "option lowercase_first\n".to_owned(),
             _ => unreachable!("this crate and tag-core have one version"),
         };

@@ -6,7 +6,12 @@ use tag_tests::rules::{Rules, sentences};
 use tag_tests::{count, parser};
 
 fn derived(parser: &Parser, sentence: &str) -> Vec<String> {
-    let mut all: Vec<String> = parser.parse(sentence).iter().flat_map(|forest| forest.derivations()).map(|own| own.derived().to_string()).collect();
+    let mut all: Vec<String> = parser
+        .parse(sentence)
+        .iter()
+        .flat_map(|forest| forest.derivations())
+        .map(|own| own.derived().to_string())
+        .collect();
     all.sort();
     all
 }
@@ -37,7 +42,11 @@ fn every_path_agrees_with_the_definitions() {
             let (expected, sentence) = (rules.derived(&words), words.join(" "));
             accepted += usize::from(!expected.is_empty());
             for (index, parser) in parsers.iter().enumerate() {
-                assert_eq!(derived(parser, &sentence), expected, "seed {seed}, parser {index}: {sentence}\n{text}");
+                assert_eq!(
+                    derived(parser, &sentence),
+                    expected,
+                    "seed {seed}, parser {index}: {sentence}\n{text}"
+                );
             }
         }
     }
@@ -65,8 +74,12 @@ fn what_precedence_and_guards_settle_is_no_conflict() {
 
 #[test]
 fn precedence_holds_under_adjunction() {
-    let parser = parser(r#"rule S { S "+" S @left(1) | S "*" S @left(2) | "a" } tree maybe: S @NA { "[" S* "]" }"#);
-    assert_eq!(["[ a + a ] * a", "a * [ a + a ]", "a + [ a * a ]"].map(|sentence| count(&parser, sentence)), ["0", "0", "1"]);
+    let parser =
+        parser(r#"rule S { S "+" S @left(1) | S "*" S @left(2) | "a" } tree maybe: S @NA { "[" S* "]" }"#);
+    assert_eq!(
+        ["[ a + a ] * a", "a * [ a + a ]", "a + [ a * a ]"].map(|sentence| count(&parser, sentence)),
+        ["0", "0", "1"]
+    );
 }
 
 #[test]
@@ -74,7 +87,14 @@ fn results_have_no_node_for_a_group_or_a_repetition() {
     let forest = parser(STATEMENTS).parse("a, b = c, d;").unwrap();
     let best = forest.derivations().next().unwrap();
     assert_eq!(best.to_string(), "Block#1(1: assign(5: name, 7: name))");
-    assert_eq!(best.fold(|node, children| format!("{}({})", node.terminals().collect::<String>(), children.collect::<String>())), "(a,b=,;(c()d()))");
+    assert_eq!(
+        best.fold(|node, children| format!(
+            "{}({})",
+            node.terminals().collect::<String>(),
+            children.collect::<String>()
+        )),
+        "(a,b=,;(c()d()))"
+    );
     assert_eq!(best.derived().nodes().nth(2).map(|token| token.origin().name()), Some("assign"));
     assert_eq!(forest.trees().count(), 3);
 }
@@ -82,8 +102,14 @@ fn results_have_no_node_for_a_group_or_a_repetition() {
 #[test]
 fn expected_tokens_obey_guards_and_levels() {
     let error = |grammar: &str, text: &str| parser(grammar).parse(text).unwrap_err().to_string();
-    assert_eq!(error(r#"rule S { "x" !"a" ("a" | "b") }"#, "x a"), r#"unexpected "a" at line 1, column 3; expected "b""#);
-    assert_eq!(error(STATEMENTS, "x = a < b < c;"), r#"unexpected "<" at line 1, column 11; expected "(", "+", ",", "-", ";" or "^""#);
+    assert_eq!(
+        error(r#"rule S { "x" !"a" ("a" | "b") }"#, "x a"),
+        r#"unexpected "a" at line 1, column 3; expected "b""#
+    );
+    assert_eq!(
+        error(STATEMENTS, "x = a < b < c;"),
+        r#"unexpected "<" at line 1, column 11; expected "(", "+", ",", "-", ";" or "^""#
+    );
 }
 
 #[test]
@@ -99,8 +125,15 @@ fn unnamed_alternatives_come_and_go_with_their_module() {
 #[test]
 fn an_edit_is_told_of_unknown_names_and_empty_repetitions() {
     let mut parser = parser(r#"rule S { Item+ } rule Item { "a" }"#);
-    let mut warnings = |text| parser.add(parse_str(text).unwrap()).map(|report| report.warnings().iter().map(ToString::to_string).collect::<String>());
-    assert_eq!(warnings("rule S { Iten }").unwrap(), "`Iten` in rule `S` is neither a token nor a rule; did you mean `Item`?");
+    let mut warnings = |text| {
+        parser
+            .add(parse_str(text).unwrap())
+            .map(|report| report.warnings().iter().map(ToString::to_string).collect::<String>())
+    };
+    assert_eq!(
+        warnings("rule S { Iten }").unwrap(),
+        "`Iten` in rule `S` is neither a token nor a rule; did you mean `Item`?"
+    );
     assert_eq!(warnings("rule Item {}").unwrap(), "`Item+` in rule `S` now repeats what can be empty");
     assert!(warnings("rule S { Item* }").unwrap_err().to_string().contains("repeats what can be empty"));
     // A token that comes later is still a token.
@@ -111,7 +144,8 @@ fn an_edit_is_told_of_unknown_names_and_empty_repetitions() {
 
 #[test]
 fn check_shows_ambiguous_operators() {
-    let warnings = parser(r#"rule S { S "+" S | S "*" S @left(2) | "-" S | S "." "a" @left(3) | "a" }"#).check();
+    let warnings =
+        parser(r#"rule S { S "+" S | S "*" S @left(2) | "-" S | S "." "a" @left(3) | "a" }"#).check();
     let operators = warnings.iter().filter(|warning| warning.kind() == WarningKind::AmbiguousOperator);
     insta::assert_snapshot!(operators.map(|warning| format!("{warning}\n")).collect::<String>());
 }
@@ -128,5 +162,7 @@ fn faults_in_rules_have_a_place() {
         "rule S { \"a\" => { '}' \nrule T { \"b\" }",
         "rule S { \"a\" => 1 }\nrule T { \"b\"",
     ];
-    insta::assert_snapshot!(faulty.map(|text| Reader::new().read_str(text).unwrap_err().to_string()).join("\n\n"));
+    insta::assert_snapshot!(
+        faulty.map(|text| Reader::new().read_str(text).unwrap_err().to_string()).join("\n\n")
+    );
 }

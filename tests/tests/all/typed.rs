@@ -30,7 +30,8 @@ tag_grammar! {
     }
 }
 
-const PROGRAM: &str = "b, a = 1 + -2, x;  if 1 then if y then c = 2; else map k: 3, l: (4) .; map; sum + 1 - 2 p.q ! !;";
+const PROGRAM: &str =
+    "b, a = 1 + -2, x;  if 1 then if y then c = 2; else map k: 3, l: (4) .; map; sum + 1 - 2 p.q ! !;";
 
 #[test]
 fn bindings_have_the_types_of_their_items() {
@@ -57,7 +58,10 @@ fn no_action_runs_for_rejected_input() {
 #[test]
 fn an_action_fails_with_its_own_error_and_place() {
     let error = built::parse("a = 1;\nb = -99999999999999999999;", &mut Vec::new()).unwrap_err();
-    assert_eq!((error.kind(), error.line_column(), error.span()), (ErrorKind::Action, Some((2, 6)), Some(12..32)));
+    assert_eq!(
+        (error.kind(), error.line_column(), error.span()),
+        (ErrorKind::Action, Some((2, 6)), Some(12..32))
+    );
     assert!(error.source().is_some_and(|cause| cause.is::<ParseIntError>()));
 }
 
@@ -83,8 +87,12 @@ fn the_heaviest_derivation_wins_and_a_tie_is_an_error() {
 fn alternatives_and_trees_are_added_with_closures() {
     let (mut parser, seen) = (built::TypedParser::new(), &mut Vec::new());
     let largest = tag_trees! { rule Expr { largest: "max" "(" Expr ++ "," ")" } };
-    parser.add_expr(largest, |parts| Ok(std::iter::from_fn(|| parts.expr().ok()).max().ok_or("no operand")?)).unwrap();
-    parser.add_expr(tag_trees! { tree twice: Expr @NA { "<" Expr* ">" } }, |parts| Ok(2 * parts.expr()?)).unwrap();
+    parser
+        .add_expr(largest, |parts| Ok(std::iter::from_fn(|| parts.expr().ok()).max().ok_or("no operand")?))
+        .unwrap();
+    parser
+        .add_expr(tag_trees! { tree twice: Expr @NA { "<" Expr* ">" } }, |parts| Ok(2 * parts.expr()?))
+        .unwrap();
     parser.parser_mut().add(tag_trees! { rule Expr { "[" Expr "]" | "{" Expr Expr "}" } }).unwrap();
     assert_eq!(parser.parse_expr("max(1, [<5>], 3) + 1", seen).unwrap(), 11);
     assert!(parser.parse_expr("{1 2}", seen).unwrap_err().to_string().contains("added without an action"));
@@ -99,7 +107,8 @@ fn alternatives_and_trees_are_added_with_closures() {
 #[test]
 fn a_forest_of_own_tokens_has_a_value() {
     let parser = built::TypedParser::new();
-    let tokens = [("a", 10), ("=", 20), ("5", 30), (";", 40)].map(|(text, start)| Token::new(text).at(start..start + 1));
+    let tokens = [("a", 10), ("=", 20), ("5", 30), (";", 40)]
+        .map(|(text, start)| Token::new(text).at(start..start + 1));
     let forest = parser.parser().parse_tokens(tokens).unwrap();
     assert_eq!(parser.evaluate(&forest, &mut Vec::new()).unwrap(), [r#"["a"] = [5] at 10..41"#]);
 }
@@ -108,7 +117,11 @@ fn a_forest_of_own_tokens_has_a_value() {
 fn generated_code() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("sum.tag");
-    std::fs::write(&path, "token N: r\"[0-9]\"\nrule S -> usize {\n  all=N ++ \"+\" => {\n    all.len()\n  }\n}\n").unwrap();
+    std::fs::write(
+        &path,
+        "token N: r\"[0-9]\"\nrule S -> usize {\n  all=N ++ \"+\" => {\n    all.len()\n  }\n}\n",
+    )
+    .unwrap();
     let generated = tag_codegen::Builder::new(&path).generate().unwrap();
     insta::assert_snapshot!(generated.code()[generated.code().find("use super::*").unwrap()..]);
 }

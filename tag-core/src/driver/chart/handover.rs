@@ -5,7 +5,7 @@ use super::columns::{Column, Constituent};
 use super::gaps::Site;
 use crate::driver::context::Context;
 use crate::driver::frames::Frames;
-use crate::forest::graph::Yield;
+use crate::forest::graph::{Graph, Yield};
 use crate::input::Position;
 use crate::table::{Edges, StateId, Symbol};
 
@@ -34,7 +34,12 @@ struct Way {
 
 impl Chart {
     /// Rebuilds the stack, with the next token shifted, if nothing is lost by that. The column must be complete.
-    pub(in crate::driver) fn hand_back(&mut self, context: &Context, stack: &mut Frames) -> bool {
+    pub(in crate::driver) fn hand_back(
+        &mut self,
+        context: &Context,
+        stack: &mut Frames,
+        graph: &mut Graph,
+    ) -> bool {
         let (position, here) = (self.position(), self.columns.current());
         if position < self.next_handback || self.columns.is_thinned(here) {
             return false;
@@ -48,11 +53,15 @@ impl Chart {
             |target| context.kernel(target).any(|item| live.admits(viable, item, position.next()));
         let Some((state, target)) = only(shifts.filter(|shift| can_go_on(shift.1))) else { return false };
         let mut work = 0;
-        let Some(way) = self.trace_back(context, stack, state, &mut work) else {
+        let Some(mut way) = self.trace_back(context, stack, state, &mut work) else {
             // Waiting in proportion to the work keeps a deep stack above a lasting fork from costing its square.
             self.next_handback = Position(position.0 + work / 8);
             return false;
         };
+        let slots = way.arrivals.iter_mut().flat_map(|own| {
+            own.sites.iter_mut().map(|site| &mut site.slots).chain([&mut own.constituent.slots])
+        });
+        graph.sweep(self.graph_before, &mut slots.collect::<Vec<_>>());
         stack.cut_back(way.kept_entry.index(), way.kept_sites);
         for Arrival { state, position, constituent, sites } in way.arrivals.into_iter().rev() {
             sites

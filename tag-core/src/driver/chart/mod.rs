@@ -51,6 +51,8 @@ pub(super) struct Chart {
     pub(super) empty_terminals: Vec<Symbol>,
     /// No attempt to hand back is made before this position.
     next_handback: Position,
+    /// How many nodes and edges the forest had when the chart took over.
+    graph_before: [usize; 2],
 }
 
 impl Chart {
@@ -74,7 +76,7 @@ impl Chart {
         self.gotos.reset();
         self.work.reset(context.catalog);
         self.empty_terminals.clone_from(&context.selected.empty_terminals);
-        self.next_handback = Position(0);
+        (self.next_handback, self.graph_before) = (Position(0), [graph.nodes.len(), graph.edges.len()]);
         self.open_column();
         self.seed(stack.top().state);
         if stack.entries.len() > 1 {

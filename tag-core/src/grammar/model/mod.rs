@@ -53,6 +53,8 @@ pub enum Declaration {
     Token(TokenDefinition),
     /// Text that the lexer drops.
     Skip(Pattern),
+    /// A literal or a word that is also the token whose pattern matches it.
+    Soft(String),
     /// The first word also has the entries of its lower-case form, even if it is known.
     LowercaseFirst,
 }
