@@ -5,7 +5,7 @@ tagc=$1 data=$2/data suites=$2/conformance
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 run() { python3 "$suites/run.py" "$@"; }
-all=(classic plain edits rules precedence features tulipac xmg xtag-plain xtag-features)
+all=(classic plain edits rules precedence features tulipac xmg frames reports xtag-plain xtag-features)
 
 run "$tagc" "${all[@]}" --flags="--table eager --lr0" &
 eager=$!

@@ -39,6 +39,7 @@ impl View {
             Some(TreeKind::Derived) => renderer.showing(Trees::Derived),
             Some(TreeKind::Derivation) => renderer.showing(Trees::Derivation),
             Some(TreeKind::Both) => renderer.showing(Trees::Both),
+            Some(TreeKind::Meaning) => renderer.showing(Trees::Meaning),
             None => renderer,
         };
         Self {

@@ -85,6 +85,15 @@ pub struct GrammarArgs {
     /// The morph file of an XMG grammar
     #[arg(long, value_name = "FILE")]
     pub morphs: Option<PathBuf>,
+    /// The frame file of an XMG grammar
+    #[arg(long, value_name = "FILE")]
+    pub frames: Option<PathBuf>,
+    /// The type hierarchy of an XMG grammar, usually more.mac
+    #[arg(long, value_name = "FILE")]
+    pub types: Option<PathBuf>,
+    /// Skip meanings, frames and types
+    #[arg(long)]
+    pub no_semantics: bool,
     /// The encoding of all input without a byte-order mark, such as windows-1251
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     pub encoding: Option<String>,
@@ -187,7 +196,10 @@ impl From<Format> for tag_render::Format {
 pub enum TreeKind {
     Derived,
     Derivation,
+    /// Both, and the meaning
     Both,
+    /// Only the meaning
+    Meaning,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

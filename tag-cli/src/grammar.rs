@@ -14,6 +14,7 @@ impl GrammarArgs {
     /// A reader with the options that hold for every file.
     pub fn plain_reader(&self) -> Reader {
         let reader = Reader::new()
+            .semantics(!self.no_semantics)
             .limit(ReadLimit::FileSize, self.limits.max_file_size)
             .limit(ReadLimit::Nesting, self.limits.max_nesting)
             .limit(ReadLimit::IncludeDepth, self.limits.max_include_depth)
@@ -24,6 +25,7 @@ impl GrammarArgs {
     /// A reader for the grammar itself.
     pub fn reader(&self) -> Reader {
         let reader = self.start.iter().fold(self.plain_reader(), Reader::start);
+        let reader = self.types.iter().fold(self.frames.iter().fold(reader, Reader::frames), Reader::types);
         self.morphs.iter().fold(self.lemmas.iter().fold(reader, Reader::lemmas), Reader::morphs)
     }
 

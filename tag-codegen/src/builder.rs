@@ -58,6 +58,21 @@ impl Builder {
         Self { reader: self.reader.morphs(path), ..self }
     }
 
+    /// The frame file of an XMG grammar.
+    pub fn frames(self, path: impl Into<PathBuf>) -> Self {
+        Self { reader: self.reader.frames(path), ..self }
+    }
+
+    /// The type hierarchy of an XMG grammar, which is usually called `more.mac`.
+    pub fn types(self, path: impl Into<PathBuf>) -> Self {
+        Self { reader: self.reader.types(path), ..self }
+    }
+
+    /// Whether to read meanings, frames and types, which is the default.
+    pub fn semantics(self, on: bool) -> Self {
+        Self { reader: self.reader.semantics(on), ..self }
+    }
+
     /// The encoding of files without a byte-order mark, by a label such as `windows-1251`.
     pub fn encoding(self, label: impl Into<String>) -> Self {
         Self { reader: self.reader.encoding(label), ..self }

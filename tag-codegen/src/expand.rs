@@ -60,6 +60,9 @@ fn read_options(attributes: &[Attribute]) -> syn::Result<(Reader, Options)> {
                 "start" => reader = old.start(text()?),
                 "lemmas" => reader = old.lemmas(crate_root().join(text()?)),
                 "morphs" => reader = old.morphs(crate_root().join(text()?)),
+                "frames" => reader = old.frames(crate_root().join(text()?)),
+                "types" => reader = old.types(crate_root().join(text()?)),
+                "semantics" => reader = old.semantics(flag()?),
                 "encoding" => reader = old.encoding(text()?),
                 "max_file_size" => reader = old.limit(ReadLimit::FileSize, number()?),
                 "max_nesting" => reader = old.limit(ReadLimit::Nesting, number()?),
@@ -68,7 +71,7 @@ fn read_options(attributes: &[Attribute]) -> syn::Result<(Reader, Options)> {
                 "features" => options.features = flag()?,
                 "closed_states" => options.closed_states = flag()?,
                 "max_states" => options.max_states = usize::try_from(number()?).unwrap_or(usize::MAX),
-                _ => return Err(meta.error("unknown option; there are start, lemmas, morphs, encoding, features, closed_states and max_states")),
+                _ => return Err(meta.error("unknown option; there are start, lemmas, morphs, frames, types, semantics, encoding, features, closed_states and max_states")),
             }
             Ok(())
         })?;

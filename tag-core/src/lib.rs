@@ -58,6 +58,7 @@ pub use explain::{Clash, ErrorKind, Expected, ParseError, Piece, Repair};
 pub use features::Features;
 pub use forest::{
     Children, Count, Derivation, DerivationNode, Derivations, DerivedNode, DerivedTree, Forest, Operation,
+    meaning,
 };
 pub use grammar::{
     EntryId, EquationId, Fault, FormIds, Grammar, GrammarBuilder, GrammarError, InflectionId, Subject,

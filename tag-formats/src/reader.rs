@@ -46,6 +46,21 @@ impl Reader {
         Self(Options { morphs: Some(path.into()), ..self.0 })
     }
 
+    /// The frame file of an XMG grammar.
+    pub fn frames(self, path: impl Into<PathBuf>) -> Self {
+        Self(Options { frames: Some(path.into()), ..self.0 })
+    }
+
+    /// The type hierarchy of an XMG grammar, which is usually called `more.mac`.
+    pub fn types(self, path: impl Into<PathBuf>) -> Self {
+        Self(Options { types: Some(path.into()), ..self.0 })
+    }
+
+    /// Whether to read meanings, frames and types, which is the default.
+    pub fn semantics(self, on: bool) -> Self {
+        Self(Options { skips_semantics: !on, ..self.0 })
+    }
+
     /// The encoding of files without a byte-order mark, by a label such as `windows-1251`.
     pub fn encoding(self, label: impl Into<String>) -> Self {
         Self(Options { encoding: Some(label.into()), ..self.0 })
@@ -82,11 +97,19 @@ impl Reader {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         match extension.as_str() {
             "xml" if !path.is_dir() => xmg::read(&mut loading, path),
-            _ if self.0.lemmas.is_some() || self.0.morphs.is_some() => loading.abandon(
-                None,
-                format!("lemma and morph files are for XMG grammars, and {} is none", path.display()),
-                "an XMG grammar's name ends in `.xml`",
-            ),
+            _ if [&self.0.lemmas, &self.0.morphs, &self.0.frames, &self.0.types]
+                .iter()
+                .any(|own| own.is_some()) =>
+            {
+                loading.abandon(
+                    None,
+                    format!(
+                        "lemma, morph, frame and type files are for XMG grammars, and {} is none",
+                        path.display()
+                    ),
+                    "an XMG grammar's name ends in `.xml`",
+                )
+            }
             "gram" => xtag::read(&mut loading, path),
             _ if path.is_dir() => xtag::read(&mut loading, path),
             _ => language::read_file(&mut loading, path),
@@ -110,7 +133,8 @@ impl Reader {
         if let Some(label) = &self.0.start {
             builder.set_start_label(label);
         }
-        let grammar = builder.finish();
+        let grammar =
+            if self.0.skips_semantics { builder.finish().without_semantics() } else { builder.finish() };
         if !self.0.partial && !is_incomplete {
             // A declaration that did not parse is missing, which is no second fault.
             let is_own = |fault: &tag_core::Fault| match fault.subject() {

@@ -28,10 +28,12 @@ use proc_macro::TokenStream;
 ///
 /// - `parser()`, which returns a `tag_core::Parser` without building anything;
 /// - `grammar()`, to load it into another parser as a module;
-/// - the enums `Tree` and `Label`, each with `of`, `name` and `ALL`.
+/// - the enums `Tree` and `Label`, each with `of`, `name` and `ALL`;
+/// - for a grammar with types or actions, `parse`, `TypedParser` and `Parts`.
 ///
 /// Options go in an attribute on the module: `#[tag(start = "s", lemmas = "PATH", morphs = "PATH",
-/// encoding = "LABEL", features = false, closed_states = true, max_states = 1000)]`. They are those of
+/// frames = "PATH", types = "PATH", semantics = false, encoding = "LABEL", features = false,
+/// closed_states = true, max_states = 1000)]`. They are those of
 /// `tag_codegen::Builder`.
 #[proc_macro]
 pub fn tag_grammar(input: TokenStream) -> TokenStream {

@@ -3,7 +3,9 @@
 //! A tree's head is its first anchor, else its first terminal, else the head of its first child that has one.
 //! Its other tokens and the heads of its children depend on that.
 
-use tag_core::{Derivation, DerivationNode, Forest, Meter, Operation, Stopped};
+use std::collections::BTreeMap;
+
+use tag_core::{Derivation, DerivationNode, Features, Forest, Meter, Operation, Stopped};
 
 use crate::wording::printable;
 
@@ -16,11 +18,34 @@ struct Row {
     relation: &'static str,
     tree: String,
     address: Option<String>,
+    bytes: std::ops::Range<usize>,
 }
 
 /// A column that is split at `|` and `=`, or that allows no spaces.
 fn field(text: &str) -> String {
     printable(text).replace(|c: char| c.is_whitespace() || "|=,".contains(c), "_")
+}
+
+/// Sorted without regard to case, with no empty value and no name twice.
+fn features(features: &Features) -> String {
+    let mut all: BTreeMap<String, String> = BTreeMap::new();
+    for (path, atoms) in features.iter() {
+        let mut values: Vec<String> =
+            atoms.iter().filter(|atom| !atom.is_empty()).map(|atom| field(atom)).collect();
+        values.sort_by_key(|value| value.to_lowercase());
+        values.dedup();
+        let mut name = field(&path.join("."));
+        while name.is_empty() || all.contains_key(&name.to_lowercase()) {
+            name.push('_');
+        }
+        all.extend(
+            (!values.is_empty() && values != ["_"])
+                .then(|| (name.to_lowercase(), format!("{name}={}", values.join(",")))),
+        );
+    }
+    let mut pairs: Vec<String> = all.into_values().collect();
+    pairs.sort_by_key(|pair| pair.to_lowercase());
+    pairs.join("|")
 }
 
 pub(crate) fn parse(
@@ -61,36 +86,27 @@ pub(crate) fn parse(
     let derived = parse.try_derived(meter)?;
     for parent in derived.nodes() {
         for token in parent.children().filter(|child| child.label().is_none()) {
-            let features = parent.try_features(meter)?;
-            let features = features.iter().map(|(path, atoms)| {
-                format!(
-                    "{}={}",
-                    field(&path.join(".")),
-                    atoms.iter().map(|atom| field(atom)).collect::<Vec<_>>().join(",")
-                )
-            });
             let row = &mut rows[token.token_range().start];
-            (row.category, row.features) =
-                (field(parent.label().unwrap_or("_")), features.collect::<Vec<_>>().join("|"));
+            (row.category, row.features, row.bytes) =
+                (field(parent.label().unwrap_or("_")), features(&parent.try_features(meter)?), token.span());
             meter.charge(1, 3 * row.features.len())?;
         }
     }
 
-    let mut text = format!(
-        "# sent_id = {}-{rank}\n# text = {}\n",
-        sentence + 1,
-        printable(&forest.text().replace(char::is_whitespace, " "))
-    );
+    let (mut text, mut whole) = (String::new(), String::new());
     for (index, (token, row)) in forest.tokens().zip(&rows).enumerate() {
-        let Row { category, features, head, relation, tree, address } = row;
+        let Row { category, features, head, relation, tree, address, bytes } = row;
         // Readers also split columns at two spaces.
         let form = printable(&token.split_whitespace().collect::<Vec<_>>().join(" "));
         let [form, features] = [&form, features].map(|column| if column.is_empty() { "_" } else { column });
+        let touches_next = rows.get(index + 1).is_some_and(|next| next.bytes.start == bytes.end);
+        whole.extend([form, if touches_next { "" } else { " " }]);
+        let space = if touches_next { "SpaceAfter=No|" } else { "" };
         let address = address.as_ref().map(|address| format!("Address={address}|")).unwrap_or_default();
         text += &format!(
-            "{}\t{form}\t_\t_\t{category}\t{features}\t{head}\t{relation}\t_\t{address}Tree={tree}\n",
+            "{}\t{form}\t_\t_\t{category}\t{features}\t{head}\t{relation}\t_\t{address}{space}Tree={tree}\n",
             index + 1
         );
     }
-    Ok(text + "\n")
+    Ok(format!("# sent_id = {}-{rank}\n# text = {}\n{text}\n", sentence + 1, whole.trim_end()))
 }

@@ -1,5 +1,8 @@
 //! Pictures as a graph for Graphviz.
 
+use tag_core::meaning::{Meaning, Value};
+
+use crate::meaning::literals;
 use crate::section::Section;
 use crate::wording::printable;
 
@@ -11,6 +14,45 @@ pub(crate) const FRAME: [&str; 2] = [
 /// Safe inside a quoted label, where Graphviz also reads backslashes and HTML entities.
 pub(crate) fn escape(text: &str) -> String {
     printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+}
+
+/// A node for each structure, literal, variable and constant, and for each occurrence of an atom.
+fn meaning(meaning: &Meaning, id: &str) -> String {
+    let structures = (1..).zip(meaning.structures()).map(|(number, own)| {
+        let name = Value::Structure(number).to_string();
+        (format!("{name} {}", own.types().join(" & ")), name, own.features().to_vec())
+    });
+    let literals = literals(meaning).enumerate().map(|(index, own)| {
+        let arguments = (1..).map(|rank: usize| rank.to_string()).zip(own.arguments().iter().cloned());
+        let label = own.label().map(|label| ("label".to_owned(), label.clone()));
+        (
+            format!("{}{}", if own.is_negated() { "not " } else { "" }, own.predicate()),
+            index.to_string(),
+            label.into_iter().chain(arguments).collect(),
+        )
+    });
+    let mut text = String::new();
+    for (label, name, edges) in structures.chain(literals) {
+        text += &format!(
+            "      \"{id}{name}\" [label=\"{}\", shape=box, style=rounded];\n",
+            escape(label.trim_end())
+        );
+        for (index, (feature, value)) in edges.iter().enumerate() {
+            let target =
+                if let Value::Atom(_) = value { format!("{name}_{index}") } else { value.to_string() };
+            text.extend(
+                meaning
+                    .structure(value)
+                    .is_none()
+                    .then(|| format!("      \"{id}{target}\" [label=\"{}\"];\n", escape(&value.to_string()))),
+            );
+            text += &format!(
+                "      \"{id}{name}\" -> \"{id}{target}\" [label=\" {}\", arrowhead=normal];\n",
+                escape(feature)
+            );
+        }
+    }
+    text
 }
 
 pub(crate) fn section(section: &Section) -> String {
@@ -44,6 +86,7 @@ pub(crate) fn section(section: &Section) -> String {
                 );
             }
         }
+        text += &meaning(&figure.meaning, &format!("{id}_{number}_meaning"));
         text += "    }\n";
     }
     text + "  }\n"

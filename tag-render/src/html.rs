@@ -28,6 +28,9 @@ pub(crate) fn section(section: &Section) -> String {
                 text += &svg::element(&svg::picture(picture, false), r#"class="always""#);
             }
         }
+        if !figure.meaning.is_empty() {
+            text += &svg::element(&svg::meaning(&figure.meaning), r#"class="meaning""#);
+        }
         text += "</div>\n</figure>\n";
     }
     text + "</section>\n"

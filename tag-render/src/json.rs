@@ -3,6 +3,7 @@
 //! A derivation nests as deep as the input is long, so it is written by hand and not through a `Value`.
 
 use serde_json::{Map, Value, json};
+use tag_core::meaning::{self, Literal, Meaning};
 use tag_core::{Count, Derivation, ErrorKind, Features, Forest, Meter, ParseError, Stopped};
 
 use crate::explain::Rejection;
@@ -89,7 +90,40 @@ fn parse(parse: &Derivation, meter: &mut Meter) -> Result<String, Stopped> {
             featured.push(entry);
         }
     }
-    Ok(text + &format!(r#","weight":{},"features":[{}]}}"#, json!(parse.weight()), featured.join(",")))
+    let meaning = meaning(&parse.try_meaning(meter)?);
+    Ok(text
+        + &format!(
+            r#","weight":{},"features":[{}],"meaning":{meaning}}}"#,
+            json!(parse.weight()),
+            featured.join(",")
+        ))
+}
+
+fn meaning(meaning: &Meaning) -> Value {
+    let texts = |values: &[meaning::Value]| Value::from_iter(values.iter().map(ToString::to_string));
+    let literals = |all: &[Literal]| {
+        Value::from_iter(all.iter().map(|own| {
+            let (label, predicate) = (own.label().map(ToString::to_string), own.predicate().to_string());
+            json!({"label": label, "predicate": predicate, "arguments": texts(own.arguments()), "negated": own.is_negated(), "source": own.source()})
+        }))
+    };
+    let structures = (1..).zip(meaning.structures()).map(|(number, own)| {
+        let features = Map::from_iter(
+            own.features().iter().map(|(name, value)| (name.clone(), value.to_string().into())),
+        );
+        (
+            meaning::Value::Structure(number).to_string(),
+            json!({"types": own.types(), "features": features, "sources": own.sources()}),
+        )
+    });
+    let whole = json!({
+        "literals": literals(meaning.literals()),
+        "scope": literals(meaning.scope()),
+        "frames": texts(meaning.frames()),
+        "relations": literals(meaning.relations()),
+        "structures": Map::from_iter(structures),
+    });
+    if meaning.is_empty() { Value::Null } else { whole }
 }
 
 /// Deeper paths are joined with dots, because `Value` recurses.

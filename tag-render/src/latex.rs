@@ -1,5 +1,8 @@
 //! Pictures as a LaTeX document that uses the `forest` package: one page for each, as large as it needs.
 
+use tag_core::meaning::Meaning;
+
+use crate::meaning::{self, Row};
 use crate::picture::Picture;
 use crate::section::Section;
 use crate::wording::printable;
@@ -49,6 +52,29 @@ fn forest(picture: &Picture) -> String {
     text + "\\end{forest}"
 }
 
+/// Literals one to a line, and frames as attribute-value matrices.
+fn meaning(meaning: &Meaning) -> String {
+    let (mut text, mut open_ends) = (String::new(), Vec::new());
+    for (index, Row { feature, text: value, rows, .. }) in meaning::rows(meaning).into_iter().enumerate() {
+        text += &format!(
+            "\\\\\n{}",
+            feature.map(|own| format!("\\textsc{{{}}} & ", escape(&own))).unwrap_or_default()
+        );
+        open_ends.extend(rows.map(|rows| index + rows));
+        text += &match rows {
+            Some(_) => format!(
+                "$\\left[\\begin{{tabular}}{{@{{}}ll@{{}}}}\\multicolumn{{2}}{{@{{}}l@{{}}}}{{\\textit{{{}}}}}",
+                escape(&value)
+            ),
+            None => escape(&value),
+        };
+        while open_ends.pop_if(|end| *end == index + 1).is_some() {
+            text += "\\end{tabular}\\right]$";
+        }
+    }
+    text
+}
+
 pub(crate) fn section(section: &Section) -> String {
     let page = |caption: &str, body: String| {
         let title = escape([section.heading().as_str(), caption].join("  ").trim());
@@ -60,5 +86,11 @@ pub(crate) fn section(section: &Section) -> String {
     if section.figures.is_empty() {
         return page("", String::new());
     }
-    section.figures.iter().map(|figure| page(&figure.caption, pictures(&figure.pictures))).collect()
+    section
+        .figures
+        .iter()
+        .map(|figure| {
+            page(&figure.caption, format!("{}{}", pictures(&figure.pictures), meaning(&figure.meaning)))
+        })
+        .collect()
 }

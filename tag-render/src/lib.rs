@@ -19,6 +19,7 @@ mod html;
 mod json;
 mod latex;
 mod layout;
+mod meaning;
 mod picture;
 mod renderer;
 mod section;

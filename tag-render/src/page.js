@@ -1,12 +1,14 @@
 "use strict";
 
-/** Highlights the nodes and branches of one use of an elementary tree.
+/** Highlights the nodes and branches of one use of an elementary tree, and what it adds to the meaning. A part of a
+ * frame can come from several uses.
  * @param {HTMLElement} figure
  * @param {Event} event */
 function highlight(figure, event) {
   const use = event.target instanceof Element ? event.target.closest("[data-use]")?.getAttribute("data-use") : null;
+  const pointed = use ? use.split(" ") : [];
   for (const part of figure.querySelectorAll("[data-use]")) {
-    part.classList.toggle("lit", part.getAttribute("data-use") === use);
+    part.classList.toggle("lit", (part.getAttribute("data-use") ?? "").split(" ").some((own) => pointed.includes(own)));
   }
 }
 

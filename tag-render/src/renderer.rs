@@ -1,5 +1,6 @@
 //! From forests, trees and rejections to output, in each format.
 
+use tag_core::meaning::Meaning;
 use tag_core::{Derivation, Forest, Meter, ParseError, Stopped};
 
 use crate::document::{Document, Format};
@@ -20,6 +21,8 @@ pub enum Trees {
     Derivation,
     /// Both, side by side.
     Both,
+    /// Neither, but the meaning, which otherwise comes with `Both`.
+    Meaning,
 }
 
 /// A format with its options.
@@ -191,6 +194,7 @@ impl Renderer {
                 precedence.map(|own| format!(" {own}")).unwrap_or_default()
             ),
             pictures: vec![Picture::elementary(tree, word.as_deref(), self.features)],
+            meaning: Meaning::default(),
         });
         let remark = if title.is_empty() { String::new() } else { counted(trees.len(), "tree") };
         Document::whole(
@@ -215,11 +219,11 @@ impl Renderer {
 
     fn brackets(&self, parse: &Derivation, meter: &mut Meter) -> Result<String, Stopped> {
         let mut text = String::new();
-        if self.trees != Trees::Derivation {
+        if matches!(self.trees, Trees::Derived | Trees::Both) {
             text = format!("{}\n", parse.try_derived(meter)?);
             meter.charge(text.len() / 16, 2 * text.len())?;
         }
-        if self.trees != Trees::Derived {
+        if matches!(self.trees, Trees::Derivation | Trees::Both) {
             text += &text::brackets(&Picture::derivation(parse, self.price(), meter)?);
         }
         Ok(text)
@@ -228,18 +232,23 @@ impl Renderer {
     /// An only parse has no `rank`.
     fn figure(&self, parse: &Derivation, rank: Option<usize>, meter: &mut Meter) -> Result<Figure, Stopped> {
         let mut pictures = Vec::new();
-        if self.trees != Trees::Derivation {
+        if matches!(self.trees, Trees::Derived | Trees::Both) {
             pictures.push(Picture::derived(parse, self.features, self.price(), meter)?);
         }
-        if self.trees != Trees::Derived {
+        if matches!(self.trees, Trees::Derivation | Trees::Both) {
             pictures.push(Picture::derivation(parse, self.price(), meter)?);
         }
+        let meaning = if matches!(self.trees, Trees::Both | Trees::Meaning) {
+            parse.try_meaning(meter)?
+        } else {
+            Meaning::default()
+        };
         let caption = match (rank, parse.weight()) {
             (None, 1.0) => String::new(),
             (Some(rank), 1.0) => format!("parse {rank}"),
             (rank, weight) => format!("parse {}, weight {}", rank.unwrap_or(1), rounded(weight)),
         };
-        Ok(Figure { caption, pictures })
+        Ok(Figure { caption, pictures, meaning })
     }
 
     fn draw(&self, section: &Section) -> Part {

@@ -1,11 +1,14 @@
 //! What the formats that draw are given, and what they give back.
 
+use tag_core::meaning::Meaning;
+
 use crate::picture::Picture;
 
 /// One parse, or one elementary tree: pictures that belong side by side.
 pub(crate) struct Figure {
     pub(crate) caption: String,
     pub(crate) pictures: Vec<Picture>,
+    pub(crate) meaning: Meaning,
 }
 
 /// One sentence, or one thing to show.

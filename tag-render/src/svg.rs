@@ -1,8 +1,10 @@
 //! Pictures as SVG. The font is monospaced, so widths are known without measuring text.
 
+use tag_core::meaning::Meaning;
 use unicode_width::UnicodeWidthStr;
 
 use crate::layout::lay_out;
+use crate::meaning::{self, Row};
 use crate::picture::{Node, Picture};
 use crate::section::{Part, Section};
 use crate::wording::printable;
@@ -88,6 +90,54 @@ pub(crate) fn picture(picture: &Picture, with_notes: bool) -> Part {
     }
 }
 
+/// Literals one to a line, and frames as attribute-value matrices.
+pub(crate) fn meaning(meaning: &Meaning) -> Part {
+    const ROW: usize = LINE + 6;
+    let rows = meaning::rows(meaning);
+    // For each row, where its feature and its value start. The values of one matrix stand in a column.
+    let (mut columns, mut open) = (Vec::new(), vec![[0; 2]]);
+    for (index, row) in rows.iter().enumerate() {
+        open.truncate(row.depth + 1);
+        columns.push(open[row.depth]);
+        if let Some(count) = row.rows {
+            let own = rows[index..index + count].iter().filter(|inner| inner.depth == row.depth + 1);
+            let (left, widest) = (
+                open[row.depth][1] + LETTER,
+                own.filter_map(|inner| Some(inner.feature.as_ref()?.width())).max(),
+            );
+            open.push([left, left + (widest.unwrap_or(0) + 1) * LETTER]);
+        }
+    }
+    let (mut text, mut ends) = (String::new(), vec![0; rows.len()]);
+    for (index, Row { depth, feature, text: value, rows: count, sources }) in rows.iter().enumerate().rev() {
+        let ([left, middle], y) = (columns[index], index * ROW + 16);
+        let start = middle + if count.is_some() { LETTER } else { 0 };
+        ends[index] = start + value.width() * LETTER;
+        text += &format!(
+            r#"<g data-use="{}">"#,
+            sources.iter().map(usize::to_string).collect::<Vec<_>>().join(" ")
+        );
+        text.extend(
+            feature
+                .iter()
+                .map(|own| format!(r##"<text x="{left}" y="{y}" fill="#667">{}</text>"##, escape(own))),
+        );
+        let style = if count.is_some() { r#" font-style="italic""# } else { "" };
+        text += &format!(r#"<text x="{start}" y="{y}"{style}>{}</text>"#, escape(value));
+        if let Some(count) = count {
+            ends[index] = ends[index..index + count].iter().max().unwrap_or(&0) + LETTER;
+            let (top, height) = (index * ROW + 1, count * ROW - 2 - 2 * (*depth).min(2));
+            text += &format!(
+                r##"<path d="M{} {top}h-4v{height}h4M{} {top}h4v{height}h-4" fill="none" stroke="#112"/>"##,
+                middle + 5,
+                ends[index] - 5
+            );
+        }
+        text += "</g>\n";
+    }
+    Part { text, size: [ends.into_iter().max().unwrap_or(0), rows.len() * ROW] }
+}
+
 /// Puts parts in a row (`axis` 0) or a column (1).
 fn arranged<'a>(parts: impl IntoIterator<Item = &'a Part>, axis: usize, gap: usize) -> Part {
     let mut whole = Part::default();
@@ -119,6 +169,7 @@ pub(crate) fn section(section: &Section) -> Part {
             0,
             3 * MARGIN,
         ));
+        parts.push(meaning(&figure.meaning));
     }
     arranged(&parts, 1, MARGIN)
 }

@@ -3,6 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use crate::layout::{Layout, lay_out};
+use crate::meaning::{self, Row};
 use crate::picture::{Node, Picture};
 use crate::section::Section;
 use crate::wording::printable;
@@ -24,6 +25,14 @@ pub(crate) fn section(section: &Section, width: usize) -> String {
         for picture in &figure.pictures {
             text.push('\n');
             text += &drawing(picture, width).unwrap_or_else(|| outline(picture));
+        }
+        text += if figure.meaning.is_empty() { "" } else { "\n" };
+        for Row { depth, feature, text: value, .. } in meaning::rows(&figure.meaning) {
+            text += &format!(
+                "{}{}{value}\n",
+                "  ".repeat(depth + 1),
+                feature.map(|own| own + ": ").unwrap_or_default()
+            );
         }
     }
     if section.figures.is_empty() { text } else { text + "\n" }

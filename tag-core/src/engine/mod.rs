@@ -203,7 +203,7 @@ impl Engine {
             lexer_cache: None,
             lookup: Lookup::new(&self.vocabulary(), unification, analysis),
             selected: Selected::default(),
-            recipes: Recipes::new(unification),
+            recipes: Recipes::new(unification, &self.store),
             driver: Driver::default(),
             refiner: Refiner::default(),
             table: (Weak::new(), StateId::NONE),

@@ -6,6 +6,7 @@ use super::Case;
 use crate::engine::{Cause, Goal, Source};
 use crate::features::Mismatch;
 use crate::forest::{Conflict, Derivation, DerivationNode, Solution};
+use crate::grammar::model::TYPE;
 use crate::grammar::{Name, Store};
 
 /// Analyses with more clashes than this say little about the sentence.
@@ -78,7 +79,7 @@ impl Clash {
             node: store.name(tree.node(conflict.node).name()).to_owned(),
             address: tree.address(conflict.node),
             path: path_of(store, mismatch),
-            values: mismatch.values.each_ref().map(|atoms| describe_value(store, atoms)),
+            values: describe_values(store, mismatch),
             position: uses.iter().rev().find_map(|tree_use| tree_use.terminal_positions().next()),
             parties: uses.into_iter().map(Party::of).collect(),
         })
@@ -104,25 +105,28 @@ impl Clash {
         &self.path
     }
 
-    /// The two values: an atom, atoms joined by `|`, or `[...]` for a structure.
+    /// The two values: an atom, atoms joined by `|`, types joined by ` & `, or `[...]` for a structure.
     pub fn values(&self) -> [&str; 2] {
         self.values.each_ref().map(String::as_str)
     }
 }
 
 fn path_of(store: &Store, mismatch: &Mismatch) -> Vec<String> {
-    mismatch.path.iter().map(|&feature| store.name(feature).to_owned()).collect()
+    mismatch.path.iter().map(|&feature| store.name(feature).trim_start_matches('\0').to_owned()).collect()
 }
 
-fn describe_value(store: &Store, atoms: &[Name]) -> String {
-    let mut atoms: Vec<&str> = atoms.iter().map(|&atom| store.name(atom)).collect();
-    atoms.sort_unstable();
-    if atoms.is_empty() { "[...]".to_owned() } else { atoms.join("|") }
+fn describe_values(store: &Store, mismatch: &Mismatch) -> [String; 2] {
+    let is_type = mismatch.path.last().is_some_and(|&feature| store.name(feature) == TYPE);
+    mismatch.values.each_ref().map(|atoms| {
+        let mut atoms: Vec<&str> = atoms.iter().map(|&atom| store.name(atom)).collect();
+        atoms.sort_unstable();
+        if atoms.is_empty() { "[...]".to_owned() } else { atoms.join(if is_type { " & " } else { "|" }) }
+    })
 }
 
 /// `agr.num is sg, not pl`, for warnings.
 pub(crate) fn describe_mismatch(store: &Store, mismatch: &Mismatch) -> String {
-    let [first, second] = mismatch.values.each_ref().map(|atoms| describe_value(store, atoms));
+    let [first, second] = describe_values(store, mismatch);
     format!("{} is both {first} and {second}", path_of(store, mismatch).join("."))
 }
 

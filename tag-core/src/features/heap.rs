@@ -4,6 +4,8 @@
 //! that adds an offset to the odd words. A cell is a header and a payload: a choice has its atoms, and a
 //! structure has (feature, value) pairs, both sorted. Unification overwrites a header with a pointer.
 
+use std::sync::Arc;
+
 use crate::grammar::Name;
 use crate::limits::{Limit, Meter, Stop};
 use crate::store::NONE;
@@ -63,6 +65,11 @@ impl Malformed {
     }
 }
 
+/// What can keep two structures from merging, so that an explanation names both as they were.
+pub(super) trait Referee: std::fmt::Debug + Send + Sync + std::panic::RefUnwindSafe {
+    fn objection(&self, heap: &Heap, values: [Cell; 2]) -> Option<[Vec<Name>; 2]>;
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Heap {
     words: Vec<u32>,
@@ -74,6 +81,9 @@ pub(crate) struct Heap {
     walk: Vec<(u32, u32)>,
     /// If present, unification notes each mismatch here, keeps the first value and goes on.
     pub(crate) mismatches: Option<Vec<Mismatch>>,
+    /// Frames may contain themselves.
+    pub(super) allows_cycles: bool,
+    pub(super) referee: Option<Arc<dyn Referee>>,
 }
 
 impl Heap {
@@ -195,6 +205,17 @@ impl Heap {
         Some(value)
     }
 
+    /// Frees the value of one feature of a structure.
+    pub(super) fn forget(&mut self, cell: Cell, feature: Name) {
+        let (free, (_, payload)) = (self.free(), self.parts(self.resolve(cell)));
+        self.words[payload]
+            .as_chunks_mut::<2>()
+            .0
+            .iter_mut()
+            .filter(|arc| arc[0] == feature.0 << 1)
+            .for_each(|arc| arc[1] = free.0);
+    }
+
     /// Returns whether the values unify. If they do not, the heap is left half changed.
     pub(crate) fn unify(&mut self, first: Cell, second: Cell) -> bool {
         self.pending.clear();
@@ -203,11 +224,16 @@ impl Heap {
         let mut unified = true;
         while let Some((a, b, path)) = self.pending.pop() {
             let (a, b) = (self.resolve(a), self.resolve(b));
-            if a != b && !self.merge(a, b, path) {
+            if let Some(values) =
+                self.referee.as_ref().filter(|_| a != b).and_then(|referee| referee.objection(self, [a, b]))
+            {
+                self.note_mismatch(values, path);
+                unified = false;
+            } else if a != b && !self.merge(a, b, path) {
                 if self.mismatches.is_none() {
                     return false;
                 }
-                self.note_mismatch(a, b, path);
+                self.note_mismatch([self.atoms(a), self.atoms(b)], path);
                 unified = false;
             }
         }
@@ -270,12 +296,12 @@ impl Heap {
     }
 
     #[cold]
-    fn note_mismatch(&mut self, a: Cell, b: Cell, path: u32) {
+    fn note_mismatch(&mut self, values: [Vec<Name>; 2], path: u32) {
         let steps =
             std::iter::successors(self.trail.get(path as usize), |step| self.trail.get(step.0 as usize));
         let mut path: Vec<Name> = steps.map(|step| Name(step.1)).collect();
         path.reverse();
-        let mismatch = Mismatch { path, values: [self.atoms(a), self.atoms(b)] };
+        let mismatch = Mismatch { path, values };
         self.mismatches.get_or_insert_default().push(mismatch);
     }
 
@@ -285,7 +311,7 @@ impl Heap {
         loop {
             if let Some(offset) = next.0.offset() {
                 let mark = self.marks[offset];
-                if mark & OPEN != 0 {
+                if mark & OPEN != 0 && !self.allows_cycles {
                     return Err(Malformed::Cyclic(next.1));
                 } else if mark & SEEN != 0 {
                     self.marks[offset] |= SHARED * u32::from(note_sharing);

@@ -16,8 +16,41 @@ pub(crate) struct Lexical {
 /// The top and bottom of a node.
 pub(crate) type Sides = [Cell; 2];
 
+/// The features of a fresh constant, which no name has: its own name, and its tree's.
+pub(crate) const CONSTANT: Name = Name(0x3FFF_FFFE);
+const CONSTANT_OF: Name = Name(0x3FFF_FFFF);
+
+/// The structures of one use of a tree.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Instance {
+    pub(crate) nodes: Vec<Sides>,
+    /// Variables and free-standing structures, sorted by their encoded slots.
+    pub(crate) others: Vec<(u32, Cell)>,
+}
+
+impl Instance {
+    pub(crate) fn cells(&self) -> impl Iterator<Item = Cell> {
+        self.nodes.iter().flatten().copied().chain(self.others.iter().map(|other| other.1))
+    }
+
+    /// The value of a variable, which is made if only statements have it.
+    pub(crate) fn variable(&mut self, heap: &mut Heap, store: &Store, tree: Tree, name: Name) -> Cell {
+        let mut scope = Scope {
+            store,
+            heap,
+            tree: Some(tree),
+            nodes: Vec::new(),
+            others: std::mem::take(&mut self.others),
+        };
+        let value = scope.cell(&StoredSlot::Variable(name));
+        self.others = scope.others;
+        value
+    }
+}
+
 /// The structures that slots stand for, made on first use.
 struct Scope<'a> {
+    store: &'a Store,
     heap: &'a mut Heap,
     tree: Option<Tree<'a>>,
     nodes: Vec<Sides>,
@@ -40,10 +73,30 @@ impl Scope<'_> {
         }
         let key = slot.encode();
         let place = self.others.binary_search_by_key(&key, |other| other.0).unwrap_or_else(|place| {
-            self.others.insert(place, (key, self.heap.free()));
+            let value = match *slot {
+                StoredSlot::Variable(name) if self.store.name(name).starts_with('!') => {
+                    self.fresh_constant(name)
+                }
+                _ => self.heap.free(),
+            };
+            self.others.insert(place, (key, value));
             place
         });
         self.others[place].1
+    }
+
+    /// It clashes with atoms and with other constants, and keeps its identity as a structure does.
+    fn fresh_constant(&mut self, name: Name) -> Cell {
+        let constant = self.heap.structure();
+        for (feature, atom) in [(CONSTANT, Some(name)), (CONSTANT_OF, self.tree.map(|tree| tree.name))] {
+            if let Some((place, atom)) =
+                atom.and_then(|atom| self.heap.descend(constant, feature).zip(Some(atom)))
+            {
+                let atom = self.heap.choice(&[atom.0]);
+                self.heap.unify(place, atom);
+            }
+        }
+        constant
     }
 
     fn follow(&mut self, path: &StoredPath, own: &StoredSlot) -> Option<Cell> {
@@ -94,7 +147,7 @@ impl Templates {
         store: &Store,
         tree: Tree,
         lexical: &Lexical,
-    ) -> Option<Vec<Sides>> {
+    ) -> Option<Instance> {
         let template = self.by_tree.entry(tree.name).or_insert_with(|| {
             let mut heap = Heap::default();
             let Scope { nodes, others, .. } = solve(&mut heap, store, tree)?;
@@ -110,7 +163,7 @@ impl Templates {
                 heap.load(&template.graph, &mut self.roots);
                 let (nodes, others) = self.roots.split_at(tree.len() as usize * 2);
                 let others = template.others.iter().copied().zip(others.iter().copied()).collect();
-                Scope { heap, tree: Some(tree), nodes: nodes.as_chunks().0.to_vec(), others }
+                Scope { store, heap, tree: Some(tree), nodes: nodes.as_chunks().0.to_vec(), others }
             }
             None => solve(heap, store, tree)?,
         };
@@ -118,24 +171,29 @@ impl Templates {
             let own = StoredSlot::Node(tree.anchors().nth(anchor as usize)?, Side::Bottom);
             scope.impose_all(store, equations, &own)?;
         }
-        Some(scope.nodes)
+        Some(Instance { nodes: scope.nodes, others: scope.others })
     }
 }
 
-fn solve<'a>(heap: &'a mut Heap, store: &Store, tree: Tree<'a>) -> Option<Scope<'a>> {
+fn solve<'a>(heap: &'a mut Heap, store: &'a Store, tree: Tree<'a>) -> Option<Scope<'a>> {
     let nodes = tree.nodes().map(|(_, node)| {
         let top = heap.structure();
         [top, if store.is_site(&node) { heap.structure() } else { top }]
     });
-    let mut scope = Scope { nodes: nodes.collect(), heap, tree: Some(tree), others: Vec::new() };
+    let mut scope = Scope { store, nodes: nodes.collect(), heap, tree: Some(tree), others: Vec::new() };
     scope.impose_all(store, tree.features(), &StoredSlot::Own)?;
     Some(scope)
 }
 
 /// What the start declaration asks of the root's top, or `None` if that clashes with itself.
 pub(crate) fn start_structure(heap: &mut Heap, store: &Store) -> Option<Cell> {
-    let mut scope = Scope { heap, tree: None, nodes: Vec::new(), others: Vec::new() };
-    scope.impose_all(store, store.start_features(), &StoredSlot::Own)?;
+    own_structure(heap, store, store.start_features())
+}
+
+/// The structure that equations on [`StoredSlot::Own`] describe, unless they clash.
+pub(super) fn own_structure(heap: &mut Heap, store: &Store, equations: Record) -> Option<Cell> {
+    let mut scope = Scope { store, heap, tree: None, nodes: Vec::new(), others: Vec::new() };
+    scope.impose_all(store, equations, &StoredSlot::Own)?;
     Some(scope.cell(&StoredSlot::Own))
 }
 
@@ -143,7 +201,7 @@ impl Lexical {
     /// A form that is equal for equal features, however they were written. `None` if they clash.
     pub(crate) fn canonical(&self, heap: &mut Heap, store: &Store) -> Option<Vec<u32>> {
         heap.clear();
-        let mut scope = Scope { heap, tree: None, nodes: Vec::new(), others: Vec::new() };
+        let mut scope = Scope { store, heap, tree: None, nodes: Vec::new(), others: Vec::new() };
         for &(anchor, equations) in &self.parts {
             scope.impose_all(store, equations, &StoredSlot::Node(anchor, Side::Bottom))?;
         }
@@ -154,6 +212,12 @@ impl Lexical {
             form = self.parts.iter().flat_map(|&(anchor, equations)| [anchor, equations.0]).collect();
         }
         form.extend(slots);
+        form.extend(
+            self.parts
+                .iter()
+                .flat_map(|part| store.statements(part.1))
+                .flat_map(|own| own.0.iter().chain(&[u32::MAX - 1])),
+        );
         Some(form)
     }
 }

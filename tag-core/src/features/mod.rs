@@ -3,10 +3,12 @@
 mod heap;
 mod instance;
 mod structure;
+mod types;
 
 pub(crate) use heap::{Cell, Heap, Malformed, Mismatch};
-pub(crate) use instance::{Lexical, Sides, Templates, start_structure};
+pub(crate) use instance::{CONSTANT, Instance, Lexical, Sides, Templates, start_structure};
 pub use structure::Features;
+pub(crate) use types::Types;
 
 /// What a parse does about features.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

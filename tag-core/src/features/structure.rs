@@ -2,8 +2,10 @@
 
 use std::fmt;
 
-use super::{Cell, Heap};
+use super::heap::{Cell, Heap};
+use super::instance::CONSTANT;
 use crate::grammar::Store;
+use crate::grammar::model::TYPE;
 
 /// Sharing can give a structure exponentially many paths; listing stops after visiting this many.
 const MOST_PATHS: usize = 100_000;
@@ -18,11 +20,20 @@ pub struct Features<'a> {
 
 impl<'a> Features<'a> {
     pub(crate) fn read(heap: &Heap, root: Cell, store: &'a Store) -> Self {
-        let (mut paths, mut path) = (Vec::new(), Vec::new());
+        let (mut paths, mut path, mut ancestors, type_feature) =
+            (Vec::new(), Vec::new(), Vec::new(), store.find_name(TYPE));
         let mut pending: Vec<_> = heap.arcs(root).map(|arc| (0, arc)).collect();
         for _ in 0..MOST_PATHS {
             let Some((depth, (feature, value))) = pending.pop() else { break };
             path.truncate(depth);
+            ancestors.truncate(depth);
+            // Frames and fresh constants belong to the meaning.
+            if ancestors.contains(&value)
+                || heap.arcs(value).any(|arc| arc.0 == CONSTANT || Some(arc.0) == type_feature)
+            {
+                continue;
+            }
+            ancestors.push(value);
             path.push(store.name(feature));
             let mut atoms: Vec<&str> = heap.atoms(value).into_iter().map(|atom| store.name(atom)).collect();
             if !atoms.is_empty() {

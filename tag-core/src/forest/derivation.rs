@@ -8,10 +8,10 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::graph::{Head, ROW_HEADER, Yield};
-use super::{DerivedTree, Packed};
+use super::{DerivedTree, Meaning, Packed};
 use crate::features::Lexical;
 use crate::grammar::model::NodeKind;
-use crate::grammar::{Name, Store, Tree};
+use crate::grammar::{Name, Store, StoredStatement, Tree};
 use crate::limits::{Meter, Stopped};
 use crate::store::{Image, NONE, ids};
 
@@ -119,6 +119,19 @@ impl Derivation {
     /// If the meter stops it.
     pub fn try_derived(&self, meter: &mut Meter) -> Result<DerivedTree, Stopped> {
         DerivedTree::new(self, meter)
+    }
+
+    /// What its trees and words mean together. It is empty if they mean nothing, or if the parser ignores features.
+    pub fn meaning(&self) -> Meaning {
+        Meter::unlimited(|meter| self.try_meaning(meter))
+    }
+
+    /// Like [`meaning`](Self::meaning), under a meter.
+    ///
+    /// # Errors
+    /// If the meter stops it.
+    pub fn try_meaning(&self, meter: &mut Meter) -> Result<Meaning, Stopped> {
+        Meaning::new(self, meter)
     }
 
     /// Every use of a tree, parents first.
@@ -324,6 +337,12 @@ impl<'a> DerivationNode<'a> {
 
     pub(super) fn lexical(self) -> Option<&'a Lexical> {
         self.head().as_listed().map(|index| &*self.packed().uses[index].lexical)
+    }
+
+    /// What its tree and its words add to the meaning.
+    pub(super) fn statements(self) -> impl Iterator<Item = StoredStatement<'a>> {
+        let lexical = self.lexical().into_iter().flat_map(|lexical| &lexical.parts).map(|part| part.1);
+        lexical.chain([self.tree().features()]).flat_map(move |record| self.store().statements(record))
     }
 
     #[inline]

@@ -109,13 +109,15 @@ impl PartialEq for DerivedTree {
 
 impl Eq for DerivedTree {}
 
-fn write_escaped(f: &mut fmt::Formatter<'_>, text: &str, is_label: bool) -> fmt::Result {
+fn write_escaped(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
     text.chars().try_for_each(|c| match c {
         '(' => f.write_str("-LRB-"),
         ')' => f.write_str("-RRB-"),
-        _ if c.is_whitespace() && (is_label || c != ' ') => f.write_str("_"),
+        _ if c.is_whitespace() => f.write_str("_"),
         _ => fmt::Write::write_char(f, c),
-    })
+    })?;
+    // Readers take a backslash and a bracket for an escape.
+    f.write_str(if text.ends_with('\\') { " " } else { "" })
 }
 
 impl fmt::Display for DerivedTree {
@@ -127,7 +129,7 @@ impl fmt::Display for DerivedTree {
                 f.write_str("(")?;
                 open_ends.push(node.entry().end as usize);
             }
-            write_escaped(f, node.label().unwrap_or_else(|| node.text()), node.label().is_some())?;
+            write_escaped(f, node.label().unwrap_or_else(|| node.text()))?;
             while open_ends.pop_if(|end| *end == node.index + 1).is_some() {
                 f.write_str(")")?;
             }

@@ -4,6 +4,7 @@ mod count;
 mod derivation;
 mod derived;
 pub(crate) mod graph;
+pub mod meaning;
 mod ranking;
 mod solution;
 mod walk;
@@ -16,6 +17,7 @@ pub use derivation::{Children, Derivation, DerivationNode, NameId, Operation};
 pub(crate) use derivation::{Role, slots_of};
 pub use derived::{DerivedNode, DerivedTree};
 use graph::{Graph, Head, Order, ROW_HEADER, Yield};
+use meaning::Meaning;
 pub use ranking::Derivations;
 pub(crate) use solution::{Conflict, Solution};
 pub(crate) use walk::{NodeSlots, Spot, Visit, node_slots, walk};
@@ -51,6 +53,8 @@ pub(crate) struct Packed {
     pub(crate) uses: Vec<LexicalUse>,
     /// Whether there are features, and they were checked.
     unified: bool,
+    /// Whether the parser heeds features.
+    has_features: bool,
     limits: Limits,
     order: OnceLock<Order>,
 }
@@ -94,7 +98,17 @@ impl Forest {
     ) -> Self {
         let Analyses { graph, root, uses } = analyses;
         let unified = has_features && !uses.is_empty();
-        Self(Arc::new(Packed { store, input, graph, root, uses, unified, limits, order: OnceLock::new() }))
+        Self(Arc::new(Packed {
+            store,
+            input,
+            graph,
+            root,
+            uses,
+            unified,
+            has_features,
+            limits,
+            order: OnceLock::new(),
+        }))
     }
 
     /// A meter with the limits of the parse, which already holds the forest's bytes. It is for the methods that start

@@ -1,10 +1,15 @@
 //! Unifies the features of one whole derivation, to show them or to find where they clash.
 
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::derivation::Place;
 use super::{Derivation, DerivationNode, Role, slots_of};
-use crate::features::{Cell, Features, Heap, Lexical, Mismatch, Sides, Templates, start_structure};
+use crate::features::{
+    Cell, Features, Heap, Instance, Lexical, Mismatch, Sides, Templates, Types, start_structure,
+};
+use crate::grammar::model::StatementKind;
 use crate::limits::{Meter, Stopped};
 
 /// A unification that failed in a derivation.
@@ -27,16 +32,21 @@ impl Conflict {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Solution {
-    heap: Heap,
-    /// By use: the structures of its tree's nodes.
-    nodes: FxHashMap<Place, Vec<Sides>>,
+    pub(super) heap: Heap,
+    pub(super) types: Option<Arc<Types>>,
+    pub(super) instances: FxHashMap<Place, Instance>,
+    /// The structures in the frames of each use, before any was attached.
+    pub(super) contributions: Vec<(Place, Cell)>,
+    max_depth: u32,
     pub(crate) conflicts: Vec<Conflict>,
 }
 
 impl Solution {
     pub(crate) fn new(derivation: &Derivation, meter: &mut Meter) -> Result<Self, Stopped> {
-        let mut solution =
-            Self { heap: Heap::tolerant(), nodes: FxHashMap::default(), conflicts: Vec::new() };
+        let types = Types::new(derivation.root().store());
+        let (heap, max_depth) = (Heap::tolerant().for_types(types.as_ref()), meter.feature_depth());
+        let (instances, contributions, conflicts) = Default::default();
+        let mut solution = Self { heap, types, instances, contributions, max_depth, conflicts };
         let mut templates = Templates::default();
         derivation.fold_with_hidden(|tree_use, mut children| {
             children.try_for_each(|child| child)?;
@@ -57,20 +67,36 @@ impl Solution {
     }
 
     fn sides(&self, tree_use: DerivationNode, node: u32) -> Option<Sides> {
-        self.nodes.get(&tree_use.place).map(|nodes| nodes[node as usize])
+        self.instances.get(&tree_use.place).map(|instance| instance.nodes[node as usize])
     }
 
     fn add(&mut self, parent: DerivationNode, templates: &mut Templates) {
         let (store, tree, unanchored) = (parent.store(), parent.tree(), Lexical::default());
-        let nodes =
+        let instance =
             templates.instantiate(&mut self.heap, store, tree, parent.lexical().unwrap_or(&unanchored));
+        self.enforce_types(&instance.iter().flat_map(Instance::cells).collect::<Vec<_>>());
         self.unify(&[], Some(parent), tree.anchors().next().unwrap_or(0), Some(parent));
-        let Some(nodes) = nodes else { return };
+        let Some(mut instance) = instance else { return };
+        for frame in parent
+            .statements()
+            .filter(|own| own.kind() == StatementKind::Frame)
+            .flat_map(|own| own.terms())
+            .filter(|term| term.is_variable)
+        {
+            let (mut pending, mut seen) =
+                (vec![instance.variable(&mut self.heap, store, tree, frame.name)], FxHashSet::default());
+            while let Some(cell) = pending.pop().map(|cell| self.heap.resolve(cell)) {
+                if self.heap.arcs(cell).next().is_some() && seen.insert(cell) {
+                    pending.extend(self.heap.arcs(cell).map(|arc| arc.1));
+                    self.contributions.push((parent.place, cell));
+                }
+            }
+        }
         let mut slots: Vec<_> = slots_of(store, tree).into_iter().enumerate().collect();
         // The tree's own features first, so that a clash shows between the two trees that disagree.
         slots.sort_by_key(|&(slot, (_, role))| (parent.child_in(slot).is_some(), role == Role::Substitution));
         for (slot, (node, role)) in slots {
-            let ([top, bottom], child) = (nodes[node as usize], parent.child_in(slot));
+            let ([top, bottom], child) = (instance.nodes[node as usize], parent.child_in(slot));
             let pairs = match child {
                 Some(child) => {
                     let root = self.sides(child, 0).map(|sides| (top, sides[0]));
@@ -82,7 +108,14 @@ impl Solution {
             };
             self.unify(&pairs, Some(parent), node, child);
         }
-        self.nodes.insert(parent.place, nodes);
+        self.instances.insert(parent.place, instance);
+    }
+
+    fn enforce_types(&mut self, roots: &[Cell]) {
+        if let Some(types) = self.types.as_ref().filter(|_| !roots.is_empty()) {
+            // The parse has been through the same, so this cannot be too deep.
+            let _ = types.enforce(&mut self.heap, roots, self.max_depth.min(1000));
+        }
     }
 
     fn unify(
@@ -95,6 +128,7 @@ impl Solution {
         for &(own, other) in pairs {
             self.heap.unify(own, other);
         }
+        self.enforce_types(&pairs.iter().map(|pair| pair.0).collect::<Vec<_>>());
         let mismatches = self.heap.mismatches.replace(Vec::new()).unwrap_or_default();
         if !mismatches.is_empty() {
             let [parent, child] = [parent, child].map(|tree_use| tree_use.map(|tree_use| tree_use.place));

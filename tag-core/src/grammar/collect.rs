@@ -20,6 +20,8 @@ fn mark<'a>(bits: &mut Bits, ids: impl IntoIterator<Item = &'a u32>) {
 impl Marks {
     fn equations(&mut self, store: &Store, record: Record) {
         mark(&mut self.records, [&record.0]);
+        self.names
+            .extend(store.statements(record).flat_map(|statement| statement.terms()).map(|term| term.name.0));
         for equation in store.equations(record) {
             for path in equation.paths() {
                 mark(&mut self.names, path.features);
@@ -105,6 +107,11 @@ impl Store {
             marks.equations(self, features);
         }
         marks.words.extend(self.soft_words().map(|word| word.0));
+        for (types, equations) in self.type_rules() {
+            mark(&mut marks.records, [&types.0]);
+            mark(&mut marks.names, self.record(types));
+            marks.equations(self, equations.unwrap_or_default());
+        }
         marks.lexicon(self);
         self.names.sweep(|name| marks.names.contains(name));
         self.words.sweep(|word| marks.words.contains(word));

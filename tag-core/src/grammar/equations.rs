@@ -1,16 +1,19 @@
 //! Equations as rows of numbers.
 //!
 //! A path is a head, which holds its slot and its length, followed by its features. An equation is a path and
-//! then either another path or a head that counts the atoms after it.
+//! then either another path or a head that counts the atoms after it. A statement is one head, with its kind, its label,
+//! its head and its arguments.
 
-use super::model::{Equation, Path, Side, Slot};
+use super::model::{Equation, Path, Side, Slot, Statement, StatementKind, Term};
 use super::{Name, Record, Store};
+use crate::store::NONE;
 
 const OWN: u32 = 0;
 const VARIABLE: u32 = 1;
 const NODE: u32 = 2; // and 3, for the bottom
 const NAMED: u32 = 4; // and 5
 const ATOMS: u32 = 6;
+const MEANS: u32 = 7;
 const KIND_BITS: u32 = 3;
 
 /// A [`Slot`] with its names as numbers.
@@ -20,6 +23,36 @@ pub(crate) enum StoredSlot {
     Node(u32, Side),
     Named(Name, Side),
     Variable(Name),
+}
+
+/// A [`Term`] with its name as a number.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct StoredTerm {
+    pub(crate) name: Name,
+    pub(crate) is_variable: bool,
+}
+
+/// A [`Statement`] as its numbers.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct StoredStatement<'a>(pub(crate) &'a [u32]);
+
+impl<'a> StoredStatement<'a> {
+    pub(crate) fn kind(self) -> StatementKind {
+        use StatementKind::{Frame, Literal, Negated, Relation, Scope};
+        [Literal, Negated, Scope, Relation, Frame][self.0[0] as usize]
+    }
+
+    pub(crate) fn has_label(self) -> bool {
+        self.0[1] != NONE
+    }
+
+    /// Its label if it has one, its head, and its arguments.
+    pub(crate) fn terms(self) -> impl Iterator<Item = StoredTerm> + 'a {
+        self.0[1..]
+            .iter()
+            .filter(|&&term| term != NONE)
+            .map(|term| StoredTerm { name: Name(term / 2), is_variable: term % 2 == 1 })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -91,18 +124,39 @@ pub(super) fn encode(equation: &Equation, store: &mut Store, row: &mut Vec<u32>)
             encode_path(left, store, row);
             encode_path(right, store, row);
         }
+        Equation::Means(Statement { kind, label, head, arguments }) => {
+            row.extend([MEANS, arguments.len() as u32 + 3, *kind as u32]);
+            row.extend([label.as_ref(), Some(head)].into_iter().chain(arguments.iter().map(Some)).map(
+                |term| match term {
+                    Some(Term::Atom(name)) => store.intern_name(name).0 * 2,
+                    Some(Term::Variable(name)) => store.intern_name(name).0 * 2 + 1,
+                    None => NONE,
+                },
+            ));
+        }
     }
 }
 
 impl Store {
-    pub(crate) fn equations(&self, record: Record) -> impl Iterator<Item = StoredEquation<'_>> {
+    /// Each head with the numbers that it counts.
+    fn equation_parts(&self, record: Record) -> impl Iterator<Item = (u32, &[u32])> {
         let mut rest = self.record(record);
-        let mut part = move || {
+        std::iter::from_fn(move || {
             let (&[head, len], tail) = rest.split_first_chunk()?;
             let (names, tail) = tail.split_at(len as usize);
             rest = tail;
             Some((head, names))
-        };
+        })
+    }
+
+    pub(crate) fn statements(&self, record: Record) -> impl Iterator<Item = StoredStatement<'_>> {
+        self.equation_parts(record).filter(|part| part.0 == MEANS).map(|part| StoredStatement(part.1))
+    }
+
+    /// Those that constrain, which statements do not.
+    pub(crate) fn equations(&self, record: Record) -> impl Iterator<Item = StoredEquation<'_>> {
+        let mut parts = self.equation_parts(record).filter(|part| part.0 != MEANS);
+        let mut part = move || parts.next();
         std::iter::from_fn(move || {
             let path = |(head, features)| StoredPath { slot: StoredSlot::decode(head), features };
             let left = path(part()?);
@@ -127,6 +181,14 @@ impl Store {
             StoredEquation::Atoms(left, atoms) => Equation::Atoms(path(left), self.export_names(atoms)),
             StoredEquation::Link(left, right) => Equation::Link(path(left), path(right)),
         };
-        self.equations(record).map(export).collect()
+        let statements = self.statements(record).map(|statement| {
+            let term = |own: StoredTerm| {
+                (if own.is_variable { Term::Variable } else { Term::Atom })(self.name(own.name).to_owned())
+            };
+            let mut arguments: Vec<Term> = statement.terms().map(term).collect();
+            let (label, head) = (statement.has_label().then(|| arguments.remove(0)), arguments.remove(0));
+            Equation::Means(Statement { kind: statement.kind(), label, head, arguments })
+        });
+        self.equations(record).map(export).chain(statements).collect()
     }
 }

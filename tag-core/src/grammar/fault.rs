@@ -20,6 +20,8 @@ pub enum Subject {
     Token(String),
     /// The `skip` with this pattern.
     Skip(String),
+    /// A rule about the frames that have all these types, joined by ` & `.
+    Types(String),
     /// The start declaration.
     Start,
     /// A change in an edit, as opposed to a declaration.
@@ -35,6 +37,7 @@ impl fmt::Display for Subject {
             Self::Word(name) => write!(f, "word {name:?}"),
             Self::Token(name) => write!(f, "token `{name}`"),
             Self::Skip(pattern) => write!(f, "`skip` {pattern:?}"),
+            Self::Types(types) => write!(f, "the rule for the types `{types}`"),
             Self::Start => f.write_str("the start declaration"),
             Self::Change => f.write_str("the edit"),
         }

@@ -19,10 +19,10 @@ mod warning;
 use std::sync::Arc;
 
 pub use builder::{EntryId, EquationId, FormIds, GrammarBuilder, InflectionId, WordId};
-pub(crate) use equations::{StoredEquation, StoredPath, StoredSlot};
+pub(crate) use equations::{StoredEquation, StoredPath, StoredSlot, StoredStatement};
 pub use fault::{Fault, GrammarError, Subject};
 pub(crate) use lexicon::{Lexicon, StoredEntry};
-use model::{Declaration, Equation, Family, Start, TokenDefinition, Weight};
+use model::{Declaration, Equation, Family, Start, TokenDefinition, TypeRule, Weight};
 pub(crate) use rules::Guarded;
 use rules::{HIDDEN, Rules};
 use tokens::Keywords;
@@ -63,6 +63,7 @@ const START: u32 = 0; // label, equations
 const TOKENS: u32 = 1; // (name, pattern)*
 const SKIPS: u32 = 2; // pattern*
 const LOWERCASE_FIRST: u32 = 3; // not empty if on
+const TYPE_RULES: u32 = 4; // (types, 0 for an incompatibility or else 1, equations)*
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Store {
@@ -152,6 +153,21 @@ impl Store {
         self.settings.set(START, &row);
     }
 
+    /// The types that each is about, and its equations unless it is an incompatibility.
+    pub(crate) fn type_rules(&self) -> impl Iterator<Item = (Record, Option<Record>)> {
+        let rules = self.settings.get(TYPE_RULES).as_chunks().0.iter();
+        rules.map(|&[types, is_possible, equations]| {
+            (Record(types), (is_possible == 1).then_some(Record(equations)))
+        })
+    }
+
+    fn export_type_rules(&self) -> impl Iterator<Item = TypeRule> {
+        self.type_rules().map(|(types, equations)| TypeRule {
+            types: self.export_names(self.record(types)),
+            consequences: equations.map(|equations| self.export_equations(equations)),
+        })
+    }
+
     pub(crate) fn lowercases_first(&self) -> bool {
         !self.settings.get(LOWERCASE_FIRST).is_empty()
     }
@@ -182,6 +198,15 @@ impl Store {
                 let row = [self.intern_name(label).0, self.intern_equations(features).0];
                 self.settings.set(START, &row);
             }
+            Declaration::Types(TypeRule { types, consequences }) => {
+                self.intern_name(model::TYPE);
+                let (types, equations) = (
+                    self.intern_names(types),
+                    self.intern_equations(consequences.as_deref().unwrap_or_default()),
+                );
+                let rule = [self.intern_record(&types).0, u32::from(consequences.is_some()), equations.0];
+                self.settings.extend(TYPE_RULES, &rule);
+            }
             Declaration::Token(token) => self.declare_token(token),
             Declaration::Skip(pattern) => self.declare_skip(pattern),
             Declaration::Soft(word) => self.set_soft(word, true),
@@ -206,6 +231,7 @@ impl Store {
             .chain(tokens)
             .chain(self.skips().map(Declaration::Skip))
             .chain(self.soft_words().map(|word| Declaration::Soft(self.word(word).to_owned())))
+            .chain(self.export_type_rules().map(Declaration::Types))
             .chain(self.visible_trees().map(|tree| self.export_declaration(tree)))
             .chain(families)
     }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::fault::Fault;
-use super::model::{self, Declaration, Form};
+use super::model::{self, Declaration, Equation, Form, Path, Slot, TYPE};
 use super::{DEFAULT_START, Grammar, Store, Warning, is_ordinary_word};
 use crate::text::composed;
 
@@ -106,20 +106,42 @@ impl Grammar {
     /// The grammar without its equations and tags.
     #[must_use]
     pub fn without_features(&self) -> Self {
+        self.keeping(|_| false, false)
+    }
+
+    /// The grammar without its meanings, frames and types.
+    #[must_use]
+    pub fn without_semantics(&self) -> Self {
+        let is_syntax = |equation: &Equation| {
+            let is_in_frame = |path: &Path| {
+                matches!(path.slot, Slot::Variable(_)) && !path.features.is_empty()
+                    || path.features.iter().any(|own| own == TYPE)
+            };
+            !matches!(equation, Equation::Means(_)) && !equation.paths().any(is_in_frame)
+        };
+        self.keeping(is_syntax, true)
+    }
+
+    fn keeping(&self, keeps: impl Fn(&Equation) -> bool + Copy, keeps_tags: bool) -> Self {
         let mut store = Store::default();
-        let strip = |forms: &mut Vec<Form>| {
-            forms.iter_mut().for_each(|form| *form = Form::new(&*form.word));
+        let strip = |features: &mut Vec<Equation>, tag: &mut String| {
+            features.retain(keeps);
+            tag.truncate(if keeps_tags { tag.len() } else { 0 });
+        };
+        let strip_forms = |forms: &mut Vec<Form>| {
+            forms.iter_mut().for_each(|form| strip(&mut form.features, &mut form.tag));
             forms.dedup();
         };
         for mut declaration in self.declarations() {
             match &mut declaration {
-                Declaration::Tree(tree) => tree.features.clear(),
-                Declaration::Start(start) => start.features.clear(),
+                Declaration::Tree(tree) => tree.features.retain(keeps),
+                Declaration::Start(start) => start.features.retain(keeps),
+                Declaration::Types(_) => continue,
                 Declaration::Lemma(lemma) => {
-                    strip(&mut lemma.forms);
+                    strip_forms(&mut lemma.forms);
                     for entry in &mut lemma.entries {
-                        (entry.features, entry.tag) = Default::default();
-                        entry.phrase.iter_mut().for_each(|filler| strip(&mut filler.forms));
+                        strip(&mut entry.features, &mut entry.tag);
+                        entry.phrase.iter_mut().for_each(|filler| strip_forms(&mut filler.forms));
                     }
                 }
                 _ => {}

@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::model::{Declaration, Lemma};
 use super::{
-    LOWERCASE_FIRST, Lexeme, Name, Record, SKIPS, START, Selection, Store, StoredEntry, TOKENS, Word,
+    LOWERCASE_FIRST, Lexeme, Name, Record, SKIPS, START, Selection, Store, StoredEntry, TOKENS, TYPE_RULES,
+    Word,
 };
 
 impl Store {
@@ -85,6 +86,14 @@ impl Store {
             Declaration::Family(family) => drop(self.remove_family(&family.name)),
             Declaration::Token(token) => drop(self.remove_token(&token.name)),
             Declaration::Skip(pattern) => drop(self.remove_skip(&pattern.regex)),
+            Declaration::Types(rule) => {
+                let (mut rules, found) = (
+                    self.settings.get(TYPE_RULES).as_chunks::<3>().0.to_vec(),
+                    self.export_type_rules().position(|own| own == *rule),
+                );
+                found.map(|index| rules.remove(index));
+                self.settings.set(TYPE_RULES, rules.as_flattened());
+            }
             Declaration::Soft(word) => self.set_soft(word, false),
             Declaration::Lemma(lemma) => self.retract_lemma(lemma),
             Declaration::Start(_) => self.settings.set(START, &[]),

@@ -44,6 +44,7 @@ impl Declaration {
             Self::Lemma(lemma) => Subject::Word(lemma.name.clone()),
             Self::Token(token) => Subject::Token(token.name.clone()),
             Self::Skip(pattern) => Subject::Skip(pattern.regex.clone()),
+            Self::Types(rule) => Subject::Types(rule.types.join(" & ")),
             Self::Soft(word) => Subject::Word(word.clone()),
             Self::Start(_) | Self::LowercaseFirst => Subject::Start,
         }
@@ -85,6 +86,9 @@ impl<'a> Review<'a> {
                 lemma.entries.iter().for_each(|entry| self.entry(entry));
             }
             Declaration::Start(start) => self.equations(&start.features, Owner::OneStructure),
+            Declaration::Types(rule) => {
+                self.equations(rule.consequences().unwrap_or_default(), Owner::OneStructure)
+            }
             Declaration::Token(token) => token.pattern.iter().for_each(|pattern| self.pattern(pattern)),
             Declaration::Skip(pattern) => self.pattern(pattern),
             Declaration::Family(_) | Declaration::Soft(_) | Declaration::LowercaseFirst => {}
@@ -197,23 +201,28 @@ impl<'a> Review<'a> {
 
     pub(super) fn equations(&mut self, equations: &[Equation], owner: Owner) {
         for equation in equations {
-            if matches!(equation, Equation::Atoms(path, atoms) if atoms.is_empty() || path.features.is_empty())
+            if matches!(equation, Equation::Atoms(path, atoms) if atoms.is_empty() || (path.features.is_empty() && !matches!(path.slot, Slot::Variable(_))))
             {
                 self.report(
                     "has an equation without atoms, or without a feature",
                     "give it one or more of each",
                 );
             }
+            if matches!((equation, owner), (Equation::Means(_), Owner::OneStructure)) {
+                self.report("cannot have a meaning", "give it to a tree or an entry");
+            }
             for (place, path) in equation.paths().enumerate() {
                 let is_sound = match (&path.slot, owner) {
-                    (Slot::Variable(_), _) => place == 1 && path.features.is_empty(),
+                    (Slot::Variable(_), _) => {
+                        path.features.is_empty() || (place == 0 && !matches!(owner, Owner::OneStructure))
+                    }
                     (Slot::Own, owner) => !matches!(owner, Owner::Tree { .. }),
                     (Slot::Named(..), owner) => !matches!(owner, Owner::OneStructure),
                     (Slot::Node(node, _), owner) => matches!(owner, Owner::Tree { nodes } if *node < nodes),
                 };
                 if !is_sound {
                     let hint = "a tree has its own nodes and named ones, an entry `Own` and named ones, and the \
-                                rest `Own`; a variable stands whole, on the right";
+                                rest `Own`; a path from a variable stands on the left";
                     self.report(&format!("cannot have an equation about {:?}", path.slot), hint);
                 } else if path.features.len() > self.bounds.nesting {
                     self.report_nesting();
@@ -272,7 +281,7 @@ mod tests {
         let tree = || Tree::new("t", Node::anchor("S"));
         let about = |slot| [Equation::atoms(Path::new(slot, ["f"]), ["x"])];
         assert_eq!(refusal(tree().with_weight(f64::NAN)), "tree `t` has the weight NaN");
-        for slot in [Slot::Own, Slot::Node(1, Side::Top), Slot::Variable("v".into())] {
+        for slot in [Slot::Own, Slot::Node(1, Side::Top)] {
             assert!(refusal(tree().with_features(about(slot))).contains("cannot have an equation"));
         }
         let entry = Entry::tree("t").with_anchor_names(["A", "B"]);

@@ -8,7 +8,8 @@ use super::{Warning, WarningKind};
 use crate::engine::Engine;
 use crate::explain::describe_mismatch;
 use crate::features::{Heap, Lexical, Templates, Unification};
-use crate::grammar::{Name, Record, Store, StoredEntry, Subject, Word};
+use crate::grammar::model::TYPE;
+use crate::grammar::{Name, Record, Store, StoredEntry, StoredSlot, Subject, Word};
 use crate::store::Bits;
 
 pub(super) fn check(engine: &Engine) -> Vec<Warning> {
@@ -38,8 +39,14 @@ fn lone_features(store: &Store) -> Vec<Warning> {
         // The equations of `agr=[num=sg, pers=3]` both pass through one `agr`.
         let mut places = FxHashSet::default();
         for equation in store.equations(record) {
-            for (path, end) in
-                equation.paths().flat_map(|path| (1..=path.features.len()).map(move |end| (path, end)))
+            // A frame's features are there to be shown.
+            for (path, end) in equation
+                .paths()
+                .filter(|path| {
+                    !matches!(path.slot, StoredSlot::Variable(_))
+                        && !path.features.iter().any(|&own| store.name(Name(own)) == TYPE)
+                })
+                .flat_map(|path| (1..=path.features.len()).map(move |end| (path, end)))
             {
                 if places.insert((path.slot.encode(), &path.features[..end])) {
                     features
@@ -86,7 +93,8 @@ impl Judge<'_> {
         self.heap.clear();
         let tree = self.store.known_tree(tree);
         let nodes = self.templates.instantiate(&mut self.heap, self.store, tree, lexical);
-        for ((_, node), &[top, bottom]) in tree.nodes().zip(nodes.iter().flatten()) {
+        for ((_, node), &[top, bottom]) in tree.nodes().zip(nodes.iter().flat_map(|instance| &instance.nodes))
+        {
             if !self.adjoinable.contains(node.label().0) {
                 self.heap.unify(top, bottom);
             }

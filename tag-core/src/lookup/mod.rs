@@ -87,7 +87,7 @@ impl Lookup {
         let store = vocabulary.store;
         let trees_have_features = unification.is_on()
             && (store.start_features() != Record::NONE
-                || store.trees().any(|tree| tree.features() != Record::NONE));
+                || store.trees().any(|tree| store.equations(tree.features()).next().is_some()));
         let sets = TerminalSets::new(vocabulary.catalog, analysis);
         Self { trees_have_features, entries: Entries::new(unification), sets }
     }

@@ -1,7 +1,7 @@
 //! Compiles a use of a tree into its recipe.
 
 use super::recipes::{Environment, Plan, Recipe, Recipes, Step, StepId};
-use crate::features::{Cell, Lexical, Malformed, Sides};
+use crate::features::{Cell, Instance, Lexical, Malformed, Sides};
 use crate::forest::{Role, slots_of};
 use crate::grammar::{Name, Store, Tree};
 use crate::lookup::Key;
@@ -22,13 +22,19 @@ impl Recipes {
         }
         let tree = store.known_tree(tree_use.0);
         self.heap.clear();
-        let nodes = if self.features {
+        let mut instance = if self.features {
             self.templates.instantiate(&mut self.heap, store, tree, lexical)
         } else {
-            Some(Vec::new())
+            Some(Instance::default())
         };
-        let recipe = nodes
-            .map(|nodes| Compiler::new(self, store, tree, &nodes).run(catalog, tree_use.1))
+        if let (Some(types), Some(cells)) =
+            (&self.types, instance.as_ref().map(|own| own.cells().collect::<Vec<_>>()))
+        {
+            let holds = types.enforce(&mut self.heap, &cells, self.max_depth)?;
+            instance = instance.filter(|_| holds || self.heap.mismatches.is_some());
+        }
+        let recipe = instance
+            .map(|own| Compiler::new(self, store, tree, &own.nodes).run(catalog, tree_use.1))
             .transpose()?;
         self.recipes.insert(tree_use, recipe);
         Ok(recipe)

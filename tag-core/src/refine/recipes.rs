@@ -3,9 +3,11 @@
 //! Steps, environments and plans are interned by content, so the trees of a family share steps, and a
 //! unification that was done once, in any sentence, is a lookup.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
-use crate::features::{Cell, Heap, Malformed, Templates, Unification, start_structure};
+use crate::features::{Cell, Heap, Malformed, Templates, Types, Unification, start_structure};
 use crate::grammar::{Name, Store};
 use crate::lookup::Key;
 use crate::store::{Interner, Memo, NONE, Run, ids};
@@ -87,6 +89,7 @@ pub(crate) struct Recipes {
     plans: Interner,
     results: Memo,
     pub(super) heap: Heap,
+    pub(super) types: Option<Arc<Types>>,
     roots: Vec<Cell>,
     kept: Vec<Cell>,
     changed: Vec<Cell>,
@@ -97,8 +100,14 @@ pub(crate) struct Recipes {
 }
 
 impl Recipes {
-    pub(crate) fn new(unification: Unification) -> Self {
-        let mut recipes = Self { features: unification.is_on(), heap: unification.heap(), ..Self::default() };
+    pub(crate) fn new(unification: Unification, store: &Store) -> Self {
+        let types = Types::new(store);
+        let mut recipes = Self {
+            features: unification.is_on(),
+            heap: unification.heap().for_types(types.as_ref()),
+            types,
+            ..Self::default()
+        };
         recipes.graphs.intern(&[0]);
         recipes
     }
@@ -146,6 +155,9 @@ impl Recipes {
                 unified &= heap.unify(roots[a as usize], roots[b as usize]);
                 changed.push(roots[a as usize]);
             }
+        }
+        if let Some(types) = self.types.as_ref().filter(|_| unified || heap.mismatches.is_some()) {
+            unified &= types.enforce(heap, roots, self.max_depth)?;
         }
         self.work += heap.len();
         let mut result = NONE;

@@ -2,8 +2,8 @@
 
 use tag_core::Subject;
 use tag_core::model::{
-    self, Declaration, EMPTY_WORD, Entry, Equation, Family, Filler, Form, Lemma, NodeKind, Path, Pattern,
-    Side, Slot, Start, Target, TokenDefinition, Tree,
+    self, Declaration, EMPTY_WORD, Entry, Family, Filler, Form, Lemma, NodeKind, Pattern, Slot, Start,
+    Target, TokenDefinition, Tree,
 };
 
 use super::lowering::{Lowering, Node, is_name, names, parts};
@@ -12,6 +12,9 @@ use crate::actions::{Binding, NodeActions};
 
 impl Lowering<'_, '_> {
     pub(super) fn declaration(&mut self, pair: Node) {
+        if matches!(pair.as_rule(), Rule::types | Rule::incompatible) {
+            return self.type_rules(&pair);
+        }
         let Some(own) = names(&pair).next().or_else(|| parts(&pair, Rule::phrase).next()) else { return };
         let declaration = match pair.as_rule() {
             Rule::tree => return self.tree(&pair, &own),
@@ -112,7 +115,7 @@ impl Lowering<'_, '_> {
             places.push(NodeActions { place: self.code(&label), binding, action });
             pending.extend(children.into_iter().rev());
         }
-        self.named_structures(pair, &mut features);
+        self.clauses(pair, &mut features);
         let tree = Tree::from_preorder(&name, nodes).with_features(features).with_weight(self.weight(pair));
         if let Err(error) = self.loading.builder.add(tree) {
             self.loading
@@ -166,46 +169,6 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn sides(&mut self, owner: &Node, slot: impl Fn(Side) -> Slot, equations: &mut Vec<Equation>) {
-        for (features, side) in parts(owner, Rule::features).zip([Side::Top, Side::Bottom]) {
-            self.features(&features, &Path::whole(slot(side)), equations);
-        }
-    }
-
-    fn own_features(&mut self, owner: &Node) -> Vec<Equation> {
-        let mut equations = Vec::new();
-        self.sides(owner, |_| Slot::Own, &mut equations);
-        equations
-    }
-
-    fn named_structures(&mut self, owner: &Node, equations: &mut Vec<Equation>) {
-        for structure in parts(owner, Rule::equations).flat_map(|block| parts(&block, Rule::named_structure))
-        {
-            let name = self.first_name(&structure);
-            self.sides(&structure, |side| Slot::Named(name.clone(), side), equations);
-        }
-    }
-
-    fn features(&mut self, pair: &Node, parent: &Path, equations: &mut Vec<Equation>) {
-        for feature in parts(pair, Rule::feature) {
-            let path = names(&feature).fold(parent.clone(), |path, name| path.then(self.mention(&name)));
-            for value in feature.into_inner() {
-                match value.as_rule() {
-                    Rule::features => self.features(&value, &path, equations),
-                    Rule::atoms => equations.push(Equation::Atoms(
-                        path.clone(),
-                        names(&value).map(|atom| self.name(&atom)).collect(),
-                    )),
-                    Rule::variable => {
-                        let name: String = names(&value).map(|name| self.name(&name)).collect();
-                        equations.push(Equation::variable(path.clone(), name));
-                    }
-                    _ => {}
-                }
-            }
-        }
-    }
-
     fn tag(&mut self, owner: &Node) -> String {
         parts(owner, Rule::tag).flat_map(|tag| names(&tag)).map(|name| self.name(&name)).collect()
     }
@@ -223,7 +186,7 @@ impl Lowering<'_, '_> {
             });
             let mut entry = Entry::new(targets).with_phrase(phrase.to_vec());
             let mut features = self.own_features(&pair);
-            self.named_structures(&pair, &mut features);
+            self.clauses(&pair, &mut features);
             entry = entry.with_features(features).with_tag(self.tag(&pair)).with_weight(self.weight(&pair));
             if let Some(list) = parts(&pair, Rule::anchor_names).next() {
                 if names(&list).count() == phrase.len().max(1) {

@@ -8,8 +8,22 @@ use super::syntax::{self, Rule, SyntaxError};
 use crate::diagnostic::Source;
 use crate::loading::Loading;
 
-const KEYWORDS: [&str; 12] =
-    ["tree", "rule", "type", "state", "family", "word", "lemma", "start", "token", "skip", "soft", "option"];
+const KEYWORDS: [&str; 14] = [
+    "tree",
+    "rule",
+    "type",
+    "state",
+    "family",
+    "word",
+    "lemma",
+    "start",
+    "types",
+    "incompatible",
+    "token",
+    "skip",
+    "soft",
+    "option",
+];
 
 fn describe(rule: Rule) -> Option<&'static str> {
     Some(match rule {
@@ -29,6 +43,8 @@ fn describe(rule: Rule) -> Option<&'static str> {
         Rule::annotation_kind => "`left`, `right`, `none` or `weight`",
         Rule::rule_type | Rule::ended_type => "a type",
         Rule::semicolon => "`;`",
+        Rule::statement => "a literal or a frame",
+        Rule::term | Rule::statement_label => "a value",
         Rule::colon => "`:`",
         Rule::comma => "`,`",
         Rule::equals => "`=`",
@@ -54,6 +70,8 @@ fn example(keyword: &str) -> &'static str {
         "word" => r#"a word is written `word "sees": TREE [feature=value]`, or with `<FAMILY>`"#,
         "lemma" => r#"a lemma is written `lemma "see": TREE { word "sees": [feature=value] }`"#,
         "start" => "the start label is written `start LABEL [feature=value]`",
+        "types" => "what types imply is written `types eat & fast: activity [actor=[:person]]`",
+        "incompatible" => "types that exclude each other are written `incompatible food, person, event`",
         "token" => r#"a token is written `token NAME: r"regex"`"#,
         "skip" => r#"text to drop is written `skip r"regex"`"#,
         "soft" => r#"literals that are also names are written `soft "async", "await"`"#,

@@ -21,6 +21,8 @@ pub(super) struct Pending {
     pub(super) included: FxHashSet<PathBuf>,
     pub(super) tokens: FxHashSet<String>,
     pub(super) has_lexer: bool,
+    /// How many structures in meanings have been given a variable.
+    pub(super) structures: usize,
     pub(super) bare_leaves: Vec<(String, Place)>,
     pub(super) spaced_words: Vec<Place>,
 }
@@ -30,7 +32,7 @@ pub(super) type Node<'t> = Pair<'t, Rule>;
 pub(super) fn is_name(pair: &Node) -> bool {
     matches!(
         pair.as_rule(),
-        Rule::raw | Rule::plain | Rule::double | Rule::single | Rule::sign | Rule::unknown
+        Rule::raw | Rule::plain | Rule::loose | Rule::double | Rule::single | Rule::sign | Rule::unknown
     )
 }
 
@@ -102,11 +104,18 @@ impl<'a, 's> Lowering<'a, 's> {
                 let quoted = text[1..].trim_matches('#');
                 quoted[1..quoted.len() - 1].to_owned()
             }
-            Rule::double => unescape(&text[1..text.len() - 1]).unwrap_or_else(|escape| {
-                let hint = r#"write `\\` for a backslash, or use a raw string: r"...""#;
-                self.loading.error(self.place_of(escape), format!("unknown escape `{escape}`"), hint);
-                text.to_owned()
-            }),
+            Rule::double => {
+                let (value, unknown) = unescape(&text[1..text.len() - 1]);
+                if let Some(escape) = unknown {
+                    let hint = r#"write `\\` for a backslash, or use a raw string: r"...""#;
+                    self.loading.warn(
+                        self.place_of(escape),
+                        format!("the unknown escape `{escape}` is kept as it is"),
+                        hint,
+                    );
+                }
+                value
+            }
             _ => text.to_owned(),
         };
         composed(&value).into_owned()

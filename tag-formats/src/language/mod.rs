@@ -2,6 +2,7 @@
 
 mod declarations;
 mod errors;
+mod features;
 mod lowering;
 mod print;
 mod rules;
@@ -40,7 +41,9 @@ pub(crate) fn read_source(loading: &mut Loading, source: &Arc<Source>) {
         });
         let Some((name, place)) = include else { continue };
         let path =
-            source.path.as_deref().and_then(Path::parent).unwrap_or(&loading.options.directory).join(name);
+            source.path.as_deref().and_then(Path::parent).unwrap_or(&loading.options.directory).join(&name);
+        // Alto looks in the working directory.
+        let path = if !path.exists() && Path::new(&name).is_file() { name.into() } else { path };
         open.push((source, offset, Some(scanned)));
         if !pending.included.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
             continue;

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tag_core::Grammar;
 use tag_core::model::{
-    Declaration, Entry, Equation, Form, Lemma, Node, NodeKind, Path, Pattern, Side, Slot, Target, Tree,
-    UNKNOWN_WORD,
+    Declaration, Entry, Equation, Form, Lemma, Node, NodeKind, Path, Pattern, Side, Slot, Statement,
+    StatementKind, TYPE, Target, Term, Tree, UNKNOWN_WORD,
 };
 
 use tag_core::text::{quoted, quoted_name};
@@ -26,6 +26,39 @@ fn regex(text: &str) -> String {
         .find(|hashes| !text.contains(&format!("\"{hashes}")))
         .unwrap_or_default();
     if text.contains('\r') { quoted(text) } else { format!("r{hashes}\"{text}\"{hashes}") }
+}
+
+fn variable(name: &str) -> String {
+    name.strip_prefix('!')
+        .map_or_else(|| format!("?{}", quoted_name(name)), |constant| format!("!{}", quoted_name(constant)))
+}
+
+fn statement(statement: &Statement) -> String {
+    let term = |term: &Term| match term {
+        Term::Variable(name) => variable(name),
+        Term::Atom(name) if ["frame", "not", "scope", "relation"].contains(&name.as_str()) => quoted(name),
+        Term::Atom(name) => quoted_name(name),
+        _ => unreachable!("this crate and tag-core have one version"),
+    };
+    let keyword = match statement.kind() {
+        StatementKind::Frame => return format!("frame {}", term(statement.head())),
+        StatementKind::Negated => "not ",
+        StatementKind::Scope => "scope ",
+        StatementKind::Relation => "relation ",
+        _ => "",
+    };
+    let label = statement.label().map(|label| format!("{}: ", term(label))).unwrap_or_default();
+    format!("{label}{keyword}{}({})", term(statement.head()), joined(statement.arguments().iter().map(term)))
+}
+
+/// The clause `means`, with a space before it, if some of the equations are statements.
+fn means_clause(equations: &[Equation]) -> String {
+    let statements = joined(
+        equations
+            .iter()
+            .filter_map(|own| if let Equation::Means(own) = own { Some(statement(own)) } else { None }),
+    );
+    if statements.is_empty() { statements } else { format!(" means {{ {statements} }}") }
 }
 
 fn joined(items: impl IntoIterator<Item = String>) -> String {
@@ -51,7 +84,13 @@ impl Structure {
 
     /// A feature that is written twice has both values.
     fn parts(&self) -> impl Iterator<Item = String> {
-        self.features.iter().flat_map(|(feature, value)| {
+        let typing = self.features.get(TYPE).into_iter().flat_map(|own| {
+            let types: Vec<String> =
+                own.features.keys().filter(|name| *name != TYPE).map(|name| quoted_name(name)).collect();
+            let conjunction = (!types.is_empty() || own.values.is_empty()).then(|| types.join(" & "));
+            conjunction.into_iter().chain(own.values.iter().cloned()).map(|text| format!(":{text}"))
+        });
+        typing.chain(self.features.iter().filter(|own| own.0 != TYPE).flat_map(|(feature, value)| {
             let nested = (!value.features.is_empty()).then(|| format!("[{}]", joined(value.parts())));
             value
                 .values
@@ -59,7 +98,7 @@ impl Structure {
                 .cloned()
                 .chain(nested)
                 .map(move |value| format!("{}={value}", quoted_name(feature)))
-        })
+        }))
     }
 
     fn text(&self) -> String {
@@ -94,7 +133,7 @@ impl Structures {
                 }
                 Equation::Link(left, right) => {
                     if let Slot::Variable(name) = right.slot() {
-                        add(left, format!("?{}", quoted_name(name)));
+                        add(left, variable(name));
                         continue;
                     }
                     let [kept, merged] = [left, right].map(|path| {
@@ -134,7 +173,20 @@ impl Structures {
         let named = names
             .iter()
             .map(|&name| quoted_name(name) + &sides_text(self.sides(|side| Slot::Named(name.clone(), side))));
-        if names.is_empty() { String::new() } else { format!(" where {{ {} }}", joined(named)) }
+        let variables = self
+            .0
+            .iter()
+            .filter_map(|(slot, own)| if let Slot::Variable(name) = slot { Some((name, own)) } else { None });
+        let assignments = variables.flat_map(|(name, own)| {
+            let structure = (!own.features.is_empty()).then(|| format!("[{}]", joined(own.parts())));
+            own.values
+                .iter()
+                .cloned()
+                .chain(structure)
+                .map(move |value| format!("{}={value}", variable(name)))
+        });
+        let all = joined(named.chain(assignments));
+        if all.is_empty() { all } else { format!(" where {{ {all} }}") }
     }
 
     fn of_tree(tree: &Tree, taken: &FxHashSet<String>) -> Self {
@@ -187,15 +239,16 @@ pub fn node_features(tree: &Tree) -> Vec<[Option<String>; 2]> {
 }
 
 fn variables(equations: &[Equation]) -> impl Iterator<Item = &String> {
-    equations.iter().filter_map(|equation| match equation {
-        Equation::Link(_, path) => {
-            if let Slot::Variable(name) = path.slot() {
-                Some(name)
-            } else {
-                None
-            }
-        }
-        _ => None,
+    equations.iter().flat_map(|equation| {
+        let in_paths = equation
+            .paths()
+            .filter_map(|path| if let Slot::Variable(name) = path.slot() { Some(name) } else { None });
+        let statement = if let Equation::Means(own) = equation { Some(own) } else { None };
+        let terms = statement
+            .into_iter()
+            .flat_map(|own| own.label().into_iter().chain([own.head()]).chain(own.arguments()));
+        in_paths
+            .chain(terms.filter_map(|term| if let Term::Variable(name) = term { Some(name) } else { None }))
     })
 }
 
@@ -251,7 +304,7 @@ impl Printer {
         format!(
             "tree {}:{body}{}{}\n",
             quoted_name(tree.name()),
-            structures.where_clause(),
+            structures.where_clause() + &means_clause(tree.features()),
             weight(tree.weight())
         )
     }
@@ -271,6 +324,7 @@ impl Printer {
             structures.own(),
             anchors,
             structures.where_clause(),
+            means_clause(entry.features()),
             tag(entry.tag()),
             weight(entry.weight()),
         ]
@@ -341,6 +395,7 @@ fn equations_of(declaration: &Declaration) -> Vec<&[Equation]> {
     match declaration {
         Declaration::Tree(tree) => vec![tree.features()],
         Declaration::Start(start) => vec![start.features()],
+        Declaration::Types(rule) => rule.consequences().into_iter().collect(),
         Declaration::Lemma(lemma) => {
             let fillers = lemma.entries().iter().flat_map(Entry::phrase).flat_map(|filler| filler.forms());
             let forms = lemma.forms().iter().chain(fillers).map(Form::features);
@@ -393,6 +448,16 @@ pub(crate) fn print(grammar: &Grammar) -> String {
                     quoted_name(token.name()),
                     token.pattern().map(|own| format!(": {}", pattern(own))).unwrap_or_default()
                 )
+            }
+            Declaration::Types(rule) => {
+                let types = rule.types().iter().map(|own| quoted_name(own)).collect::<Vec<_>>().join(" & ");
+                match rule
+                    .consequences()
+                    .map(|own| Structures::new(own, Slot::clone, "v", &printer.taken).own())
+                {
+                    Some(own) => format!("types {types}:{}\n", if own.is_empty() { " []" } else { &own }),
+                    None => format!("incompatible {types}\n"),
+                }
             }
             Declaration::Skip(skip) => format!("skip {}\n", pattern(skip)),
             Declaration::Soft(word) => format!("soft {}\n", quoted(word)),

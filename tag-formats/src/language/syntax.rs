@@ -68,7 +68,10 @@ pub(super) fn scan(loading: &mut Loading, source: &Arc<Source>) -> Option<Scanne
             (b'}' | b']', _) => depth = depth.saturating_sub(1),
             (b'(', _) => groups += 1,
             (b')', _) => groups = groups.saturating_sub(1),
-            (b'-', _) if text[offset..].trim_ascii_start().starts_with(b">") => {
+            // In a family's name, as in `<n0->`, it starts no type.
+            (b'-', _)
+                if text[offset..].trim_ascii_start().starts_with(b">") && !is_in_angles(&text[..start]) =>
+            {
                 offset = find(offset, b"{").map_or(text.len(), |after| after - 1);
             }
             (b'=', _) if text[offset..].trim_ascii_start().starts_with(b">") => {
@@ -124,6 +127,10 @@ pub(super) fn scan(loading: &mut Loading, source: &Arc<Source>) -> Option<Scanne
     Some(Scanned { depth: deepest, blanked })
 }
 
+fn is_in_angles(before: &[u8]) -> bool {
+    before.iter().rev().take_while(|byte| !byte.is_ascii_whitespace()).any(|&byte| byte == b'<')
+}
+
 fn string_end(text: &[u8], start: usize) -> Option<usize> {
     let mut offset = start + 1;
     loop {
@@ -136,9 +143,9 @@ fn string_end(text: &[u8], start: usize) -> Option<usize> {
     }
 }
 
-/// The value of a string in double quotes, with Rust's escapes; else where the bad escape is.
-pub(super) fn unescape(body: &str) -> Result<String, &str> {
-    let (mut value, mut rest) = (String::new(), body);
+/// The value of a string in double quotes, with Rust's escapes; and the first unknown escape. Those stay as written.
+pub(super) fn unescape(body: &str) -> (String, Option<&str>) {
+    let (mut value, mut rest, mut unknown) = (String::new(), body, None);
     while let Some(backslash) = rest.find('\\') {
         value.push_str(&rest[..backslash]);
         let escape = &rest[backslash..];
@@ -159,10 +166,12 @@ pub(super) fn unescape(body: &str) -> Result<String, &str> {
             }),
             _ => None,
         };
-        let (character, length) =
-            decoded.ok_or_else(|| escape.get(..1 + kind.len_utf8()).unwrap_or(escape))?;
+        let (character, length) = decoded.unwrap_or_else(|| {
+            unknown.get_or_insert(escape.get(..1 + kind.len_utf8()).unwrap_or(escape));
+            (Some('\\'), 1)
+        });
         value.extend(character);
         rest = &escape[length..];
     }
-    Ok(value + rest)
+    (value + rest, unknown)
 }

@@ -106,7 +106,10 @@ fn conflicts_are_told_apart() {
     assert_eq!(kinds, [ConflictKind::Ambiguity, ConflictKind::Undecided]);
     let assignment = tag_tests::parser(r#"rule S { L "=" R | R } rule L { "*" R | "x" } rule R { L }"#);
     assignment.build_table().unwrap();
-    assert_eq!(assignment.conflicts().iter().map(|conflict| conflict.kind()).collect::<Vec<_>>(), [ConflictKind::Artefact]);
+    assert_eq!(
+        assignment.conflicts().iter().map(|conflict| conflict.kind()).collect::<Vec<_>>(),
+        [ConflictKind::Artefact]
+    );
     for conflict in parser.conflicts().iter().filter(|conflict| conflict.kind() == ConflictKind::Ambiguity) {
         assert_eq!(count(&parser, &conflict.example().replace("• ", "").replace('N', "x")), "2");
     }

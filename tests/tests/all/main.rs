@@ -14,4 +14,5 @@ mod limits;
 mod recovery;
 mod results;
 mod rules;
+mod semantics;
 mod typed;

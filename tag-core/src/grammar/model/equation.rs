@@ -1,6 +1,6 @@
 //! Feature structures, given as equations between paths.
 
-use super::strings;
+use super::{Statement, Term, strings};
 
 /// A feature structure that equations can refer to.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -70,6 +70,8 @@ pub enum Equation {
     Atoms(Path, Vec<String>),
     /// Both paths lead to one value.
     Link(Path, Path),
+    /// No constraint, but a part of the meaning, over the same variables.
+    Means(Statement),
 }
 
 impl Equation {
@@ -83,12 +85,34 @@ impl Equation {
         Self::Link(path, Path::whole(Slot::Variable(name.into())))
     }
 
+    /// The same equation with other names for its variables.
+    #[must_use]
+    pub fn with_variables(&self, rename: impl Fn(&str) -> String) -> Self {
+        let mut renamed = self.clone();
+        let (paths, terms) = match &mut renamed {
+            Self::Atoms(path, _) => (vec![path], Vec::new()),
+            Self::Link(left, right) => (vec![left, right], Vec::new()),
+            Self::Means(own) => {
+                (Vec::new(), own.label.iter_mut().chain([&mut own.head]).chain(&mut own.arguments).collect())
+            }
+        };
+        let in_paths = paths
+            .into_iter()
+            .filter_map(|path| if let Slot::Variable(name) = &mut path.slot { Some(name) } else { None });
+        let in_terms = terms
+            .into_iter()
+            .filter_map(|term| if let Term::Variable(name) = term { Some(name) } else { None });
+        in_paths.chain(in_terms).for_each(|name| *name = rename(name));
+        renamed
+    }
+
     /// The paths that it is about.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        let (first, second) = match self {
-            Self::Atoms(path, _) => (path, None),
-            Self::Link(left, right) => (left, Some(right)),
+        let paths = match self {
+            Self::Atoms(path, _) => [Some(path), None],
+            Self::Link(left, right) => [Some(left), Some(right)],
+            Self::Means(_) => [None, None],
         };
-        [first].into_iter().chain(second)
+        paths.into_iter().flatten()
     }
 }

@@ -24,6 +24,8 @@
 mod equation;
 mod lemma;
 mod rule;
+mod semantics;
+mod statement;
 mod token;
 mod tree;
 mod weight;
@@ -31,6 +33,8 @@ mod weight;
 pub use equation::{Equation, Path, Side, Slot};
 pub use lemma::{EMPTY_WORD, Entry, Filler, Form, Lemma, Target, UNKNOWN_WORD};
 pub use rule::{Alternative, Associativity, Item, Precedence};
+pub use semantics::{TYPE, TypeRule};
+pub use statement::{Statement, StatementKind, Term};
 pub use token::{Pattern, TokenDefinition};
 pub use tree::{Node, NodeKind, Subtree, Tree};
 pub(crate) use weight::Weight;
@@ -49,6 +53,8 @@ pub enum Declaration {
     Lemma(Lemma),
     /// What a sentence's root must be.
     Start(Start),
+    /// What holds of the frames of some types.
+    Types(TypeRule),
     /// A terminal that the lexer finds.
     Token(TokenDefinition),
     /// Text that the lexer drops.
@@ -68,7 +74,7 @@ macro_rules! declarations_from {
         }
     )*};
 }
-declarations_from!(Tree => Tree, Alternative => Alternative, Family => Family, Lemma => Lemma, Start => Start, TokenDefinition => Token);
+declarations_from!(Tree => Tree, Alternative => Alternative, Family => Family, Lemma => Lemma, Start => Start, TypeRule => Types, TokenDefinition => Token);
 
 fn strings(names: impl IntoIterator<Item: Into<String>>) -> Vec<String> {
     names.into_iter().map(Into::into).collect()
