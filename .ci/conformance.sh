@@ -5,13 +5,13 @@ tagc=$1 data=$2/data suites=$2/conformance
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 run() { python3 "$suites/run.py" "$@"; }
-all=(classic plain edits rules precedence features tulipac xmg frames reports xtag-plain xtag-features)
+all=(classic plain edits rules precedence sister features tulipac xmg frames reports xtag-plain xtag-features)
 
 run "$tagc" "${all[@]}" --flags="--table eager --lr0" &
 eager=$!
 run "$tagc" "${all[@]}" --trees
 wait "$eager"
-run "$tagc" classic plain edits rules precedence xtag-plain --trees --flags="--table eager"
+run "$tagc" classic plain edits rules precedence sister xtag-plain --trees --flags="--table eager"
 
 # Runs tagc, which must end with this status and say this.
 expect() {
@@ -30,7 +30,7 @@ expect 0 'parses' parse "$data/xtag-english" "John's sister sings."
 expect 0 'parses' parse "$data/xtag-english" --guess-unknown "The blorp sings."
 expect 0 '"!" can never anchor' check "$data/xtag-english"
 expect 2 '45.tag:40' check "$data/tulipac/45.tag"
-expect 2 'is not TAG' check "$data/xmg/tulipa/test_sisadj.xml"
+expect 0 'trees' check "$data/xmg/tulipa/test_sisadj.xml"
 expect 0 'trees' check "$data/xmg/partage/frenchtag1.xml"
 expect 0 'trees' check "$data/xmg/partage/mwes.xml" --start WYPOWIEDZENIE
 

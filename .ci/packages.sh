@@ -23,7 +23,7 @@ use_as_a_user() {
 
 cargo package --workspace --allow-dirty --quiet
 patches=()
-for name in tag-core tag-formats tag-render tag-codegen tag-macros tag-cli; do
+for name in tag-core tag-formats tag-render tag-learn tag-codegen tag-macros tag-cli; do
     mkdir "$scratch/$name"
     tar -xzf "$CARGO_TARGET_DIR/package/$name"-[0-9]*.crate -C "$scratch/$name" --strip-components 1 --touch
     [[ -f $scratch/$name/LICENSE && -f $scratch/$name/README.md ]]

@@ -45,6 +45,12 @@ test("steps through parses, highlights a tree and shows features", async () => {
   assert.deepEqual(troubles, []);
 });
 
+test("pointing at a word lights up what it means", async () => {
+  const { page } = await open("examples/frames/meals.tag", "Kim eats pizza");
+  await page.locator(".always text, .plain text", { hasText: /^Kim$/ }).first().hover();
+  assert.deepEqual((await page.locator(".meaning g.lit > text").allTextContents()).sort(), ["#2 person & thing", "actor", "kim", "name"]);
+});
+
 test("words stay text", async () => {
   const sentence = readFileSync("../../tests/fixtures/awkward.txt", "utf8").trim();
   const { page, troubles } = await open("tests/fixtures/awkward.tag", sentence);

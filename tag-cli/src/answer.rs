@@ -1,9 +1,10 @@
 //! What `parse` and `repl` print for one sentence.
 
-use tag_core::{Control, Forest, ParseError, Parser, Stopped};
+use tag_core::{Control, Forest, Meter, ParseError, Parser, Stopped};
 use tag_render::{Part, Rejection, Renderer, Trees, explain, table};
 
 use crate::args::{Format, TreeKind, ViewArgs};
+use crate::engine::Engine;
 use crate::input::Sentence;
 use crate::output::{Status, labelled, stop_message, text_width, with_flag};
 
@@ -19,6 +20,24 @@ pub struct Answer {
 /// All that is known of an error. A limit's message names its flag.
 pub fn explanation(sentence: &str, error: &ParseError) -> String {
     error.limit().map_or_else(|| explain::full(sentence, error), |limit| with_flag(&error.to_string(), limit))
+}
+
+/// What the best parse takes each unknown word for.
+fn guesses(forest: &Forest, meter: &mut Meter) -> Result<Option<String>, Stopped> {
+    let guessed: Vec<usize> = forest.guessed().collect();
+    let Some(best) =
+        (!guessed.is_empty()).then(|| forest.try_derivations(meter)?.try_next(meter)).transpose()?.flatten()
+    else {
+        return Ok(None);
+    };
+    let each = best.nodes().flat_map(|node| {
+        node.word_positions()
+            .zip(node.words())
+            .map(move |(position, word)| (position, format!("{word:?} as {}", node.name())))
+    });
+    let mut each: Vec<_> = each.filter(|own| guessed.binary_search(&own.0).is_ok()).collect();
+    each.sort();
+    Ok(Some(format!("guessed {}", each.into_iter().map(|own| own.1).collect::<Vec<_>>().join(", "))))
 }
 
 /// How answers look.
@@ -56,7 +75,7 @@ impl View {
     /// Parses a sentence. Also returns its forest, if it has one.
     pub fn answer(
         &self,
-        parser: &Parser,
+        engine: &Engine,
         control: &Control,
         number: usize,
         sentence: &Sentence,
@@ -80,14 +99,20 @@ impl View {
                 None,
             );
         }
-        let (forest, errors) = match self.recovers {
+        let (parser, mut fit) = (&engine.parser, None);
+        let (forest, errors) = match self.recovers && !engine.has_model() {
             true => parser.recover_with(text, control).into_parts(),
-            false => parser
-                .parse_with(text, control)
-                .map_or_else(|error| (None, vec![error]), |forest| (Some(forest), Vec::new())),
+            false => match engine.parse(text, control) {
+                Ok((forest, own)) => {
+                    fit = own;
+                    (Some(forest), Vec::new())
+                }
+                Err(error) => (None, vec![error]),
+            },
         };
         let messages: Vec<String> = errors.iter().map(|error| self.message(text, file, error)).collect();
-        let with_errors = renderer.clone().errors(&errors);
+        let with_errors =
+            fit.iter().fold(renderer.clone().errors(&errors), |own, fit| own.analysis(fit.name()));
         let mut answer = match (&forest, errors.last().zip(messages.last())) {
             (Some(forest), _) => {
                 self.accepted(&with_errors, parser, control, number, forest).unwrap_or_else(|stopped| {
@@ -132,10 +157,11 @@ impl View {
         let meter = &mut forest.meter().with_control(control);
         let part = renderer.forest(number, forest, meter)?;
         let trace = self.trace.then(|| table::trace(parser, forest, meter)).transpose()?;
-        let (postscript, notes) = match self.format {
+        let (postscript, mut notes) = match self.format {
             Format::Text => (trace.unwrap_or_default(), Vec::new()),
             _ => (String::new(), Vec::from_iter(trace)),
         };
+        notes.extend(guesses(forest, meter)?.map(|guesses| labelled("note", &guesses)));
         Ok(Answer { part, postscript, notes, status: Status::Success })
     }
 }

@@ -59,6 +59,19 @@ pub enum Command {
         after_help = "Example:\n  tagc test english.tag sentences.txt --watch\n\nOne sentence a line. A leading `*` means that it must be rejected, a trailing `=> N`\ngives its number of parses, and `//` starts a comment line."
     )]
     Test(TestArgs),
+    /// Make a grammar from a treebank in Penn brackets
+    #[command(after_help = "Example:\n  tagc extract train.ptb -o treebank.tag")]
+    Extract(ExtractArgs),
+    /// Learn a model that puts the right parse first
+    #[command(
+        after_help = "Examples:\n  tagc train treebank.tag train.ptb --dev dev.ptb -o treebank.model\n  tagc train xtag-english train.conllu -o xtag.model"
+    )]
+    Train(TrainArgs),
+    /// Compare parses with a treebank
+    #[command(
+        after_help = "Example:\n  tagc score dev.ptb --sentences | tagc parse treebank.tag --model treebank.model --tokenised -f json -n 1 | tagc score dev.ptb"
+    )]
+    Score(ScoreArgs),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  tagc completions bash > ~/.local/share/bash-completion/completions/tagc"
@@ -71,11 +84,11 @@ pub enum Command {
 #[command(next_help_heading = "Grammar")]
 pub struct GrammarArgs {
     /// A .tag file, an XTAG release (its folder or .gram file) or an XMG .xml file
-    #[arg(help_heading = None::<&str>)]
-    pub grammar: PathBuf,
-    /// The label of a sentence's root
+    #[arg(help_heading = None::<&str>, required = true)]
+    pub grammar: Option<PathBuf>,
+    /// The label of a sentence's root; with --supertags, one of them
     #[arg(long, value_name = "LABEL")]
-    pub start: Option<String>,
+    pub start: Vec<String>,
     /// Ignore features
     #[arg(long)]
     pub no_features: bool,
@@ -174,6 +187,8 @@ pub enum Format {
     Dot,
     /// A document that uses the `forest` package
     Latex,
+    /// Each token with its head and its anchored tree, as ParTAGe writes them
+    Supertags,
 }
 
 impl From<Format> for tag_render::Format {
@@ -188,6 +203,7 @@ impl From<Format> for tag_render::Format {
             Format::Html => Self::Html,
             Format::Dot => Self::Dot,
             Format::Latex => Self::Latex,
+            Format::Supertags => Self::Supertags,
         }
     }
 }
@@ -247,7 +263,13 @@ pub struct OutputArgs {
 }
 
 #[derive(clap::Args)]
+#[command(mut_arg("grammar", |own| own.required(false).required_unless_present("supertags")))]
 pub struct ParseArgs {
+    /// Parse the supertagged sentences of this file, in ParTAGe's format, without a grammar
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["grammar", "model", "file", "recover"])]
+    pub supertags: Option<PathBuf>,
+    #[command(flatten)]
+    pub model: ModelArgs,
     #[command(flatten)]
     pub view: ViewArgs,
     /// How many sentences to parse at once [default: all cores]
@@ -267,6 +289,8 @@ pub struct ParseArgs {
 
 #[derive(clap::Args)]
 pub struct ReplArgs {
+    #[command(flatten)]
+    pub model: ModelArgs,
     #[command(flatten)]
     pub view: ViewArgs,
     /// Apply the difference whenever a grammar file is saved
@@ -365,6 +389,8 @@ pub struct ConvertArgs {
 
 #[derive(clap::Args)]
 pub struct TestArgs {
+    #[command(flatten)]
+    pub model: ModelArgs,
     /// Run again whenever the grammar or the file is saved
     #[arg(long)]
     pub watch: bool,
@@ -376,4 +402,69 @@ pub struct TestArgs {
     /// The sentences
     #[arg(help_heading = None::<&str>)]
     pub file: PathBuf,
+}
+
+#[derive(clap::Args, Clone)]
+pub struct ModelArgs {
+    /// A model from `tagc train`: the best parses come first, and every sentence gets an analysis
+    #[arg(long, value_name = "FILE")]
+    pub model: Option<PathBuf>,
+    /// Split sentences at white space and nowhere else
+    #[arg(long, alias = "tokenized")]
+    pub tokenised: bool,
+}
+
+#[derive(clap::Args)]
+pub struct HeadArgs {
+    /// Head and argument rules [default: English]
+    #[arg(long, value_name = "FILE")]
+    pub heads: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+pub struct ExtractArgs {
+    /// Files in Penn brackets, or folders of them
+    #[arg(value_name = "TREEBANK", required = true)]
+    pub treebanks: Vec<PathBuf>,
+    #[command(flatten)]
+    pub heads: HeadArgs,
+    /// Keep only the trees that occur this often
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub min_count: usize,
+    #[command(flatten)]
+    pub output: OutputArgs,
+}
+
+#[derive(clap::Args)]
+pub struct TrainArgs {
+    /// The model to write
+    #[arg(long, short, value_name = "FILE")]
+    pub output: PathBuf,
+    /// A held-out treebank to score the model on
+    #[arg(long, value_name = "TREEBANK")]
+    pub dev: Option<PathBuf>,
+    /// How often to go over the treebank [default: 12]
+    #[arg(long, value_name = "N")]
+    pub epochs: Option<NonZeroUsize>,
+    /// What chance starts from; the same seed gives the same model
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+    #[command(flatten)]
+    pub heads: HeadArgs,
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    /// Files in Penn brackets or CoNLL-U, or folders of them
+    #[arg(value_name = "TREEBANK", required = true, help_heading = None::<&str>)]
+    pub treebanks: Vec<PathBuf>,
+}
+
+#[derive(clap::Args)]
+pub struct ScoreArgs {
+    /// The right analyses, in Penn brackets or CoNLL-U
+    pub treebank: PathBuf,
+    /// One line for each sentence, in brackets or tagc's JSON [default: standard input]
+    pub parses: Option<PathBuf>,
+    /// Only print the sentences to parse
+    #[arg(long, conflicts_with = "parses")]
+    pub sentences: bool,
 }

@@ -1,5 +1,7 @@
 //! From the command line's options to a parser.
 
+use std::path::Path;
+
 use tag_core::{Limit, Parser};
 use tag_formats::{Diagnostic, Loaded, ReadLimit, Reader};
 use tag_render::wording::counted;
@@ -11,6 +13,10 @@ use crate::output::{Failure, has_color, labelled, note, with_flag};
 const SHOWN_WARNINGS: usize = 10;
 
 impl GrammarArgs {
+    pub fn path(&self) -> &Path {
+        self.grammar.as_deref().unwrap_or("".as_ref())
+    }
+
     /// A reader with the options that hold for every file.
     pub fn plain_reader(&self) -> Reader {
         let reader = Reader::new()
@@ -31,13 +37,15 @@ impl GrammarArgs {
 
     /// Reads the grammar and prints its warnings.
     pub fn read(&self) -> Result<Loaded, Failure> {
-        let loaded = self.reader().read(&self.grammar)?;
+        if self.start.len() > 1 {
+            return Err(Failure::new("a grammar has one start label; only `--supertags` takes several"));
+        }
+        let loaded = self.reader().read(self.path())?;
         warnings(loaded.warnings()).iter().for_each(|warning| note(warning));
         Ok(loaded)
     }
 
-    pub fn parser(&self, loaded: &Loaded) -> Result<Parser, Failure> {
-        let mut parser = Parser::new(loaded.grammar().clone()).map_err(Failure::new)?;
+    pub fn configure(&self, parser: &mut Parser) {
         parser.set_features(!self.no_features);
         parser.set_lookahead(!self.lr0);
         parser.set_guess_unknown(self.guess_unknown);
@@ -49,6 +57,11 @@ impl GrammarArgs {
         if let Some(budget) = self.limits.budget {
             parser.set_budget(usize::try_from(budget).unwrap_or(usize::MAX));
         }
+    }
+
+    pub fn parser(&self, loaded: &Loaded) -> Result<Parser, Failure> {
+        let mut parser = Parser::new(loaded.grammar().clone()).map_err(Failure::new)?;
+        self.configure(&mut parser);
         if self.guess_unknown && loaded.grammar().trees_of_word(tag_core::model::UNKNOWN_WORD).is_empty() {
             note(&labelled(
                 "warning",

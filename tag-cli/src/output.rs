@@ -160,7 +160,11 @@ impl Output {
     }
 
     pub fn write(&mut self, text: &str) -> Result<(), Failure> {
-        self.writer.write_all(text.as_bytes()).map_err(|error| failure(&self.name, &error))
+        self.write_bytes(text.as_bytes())
+    }
+
+    pub fn write_bytes(&mut self, bytes: &[u8]) -> Result<(), Failure> {
+        self.writer.write_all(bytes).map_err(|error| failure(&self.name, &error))
     }
 
     pub fn flush(&mut self) -> Result<(), Failure> {

@@ -64,13 +64,13 @@ impl WatchedGrammar {
     /// Reads the files again and applies the difference. Returns what to tell the user.
     pub fn reload(&mut self, args: &GrammarArgs, parser: &mut Parser) -> Result<String, Failure> {
         let keeping = |failure: Failure| Failure(format!("{}\nkeeping the last good grammar", failure.0));
-        let read = args.reader().read(&args.grammar);
+        let read = args.reader().read(args.path());
         self.files.include(read.as_ref().map_or_else(tag_formats::Error::files, Loaded::files));
         let loaded = read.map_err(|error| keeping(error.into()))?;
         let edit = Edit::new().replace(self.last_good.clone(), loaded.grammar().clone());
         let report = parser.apply(edit).map_err(|error| keeping(Failure::new(error)))?;
         let mut lines = warnings(loaded.warnings());
-        lines.push(format!("reloaded {}: {report}", args.grammar.display()));
+        lines.push(format!("reloaded {}: {report}", args.path().display()));
         self.last_good = loaded.into_grammar();
         Ok(lines.join("\n"))
     }

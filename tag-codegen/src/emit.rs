@@ -115,7 +115,11 @@ impl Module {
         let is_token = |label: &str| self.grammar.tokens().any(|token| token == label);
         for declaration in &declarations {
             let Declaration::Tree(tree) = declaration else { continue };
-            let kind = if tree.is_auxiliary() { "auxiliary" } else { "initial" };
+            let kind = match tree.nodes()[0].kind() {
+                NodeKind::Sister => "sister",
+                _ if tree.is_auxiliary() => "auxiliary",
+                _ => "initial",
+            };
             let (name, root) = (in_backticks(tree.name()), in_backticks(tree.nodes()[0].label()));
             trees.insert(tree.name(), format!(" The {kind} tree {name}, with the root {root}."));
             for node in tree.nodes() {

@@ -38,6 +38,7 @@ mod forest;
 #[doc(hidden)]
 pub mod generated;
 mod grammar;
+mod guide;
 mod input;
 mod inspect;
 #[doc(hidden)]
@@ -64,6 +65,7 @@ pub use grammar::{
     EntryId, EquationId, Fault, FormIds, Grammar, GrammarBuilder, GrammarError, InflectionId, Subject,
     Warning, WarningKind, WordId, model,
 };
+pub use guide::Guide;
 pub use input::Token;
 pub use inspect::{Conflict, ConflictKind, Move};
 pub use limits::{Control, Limit, LimitError, Meter, Stopped};

@@ -56,7 +56,7 @@ fn distance(a: &[char], b: &[char]) -> usize {
 }
 
 /// The first `most` characters, and `…` if there are more.
-pub(crate) fn shortened(text: &str, most: usize) -> String {
+pub fn shortened(text: &str, most: usize) -> String {
     text.char_indices().nth(most).map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
 }
 

@@ -74,7 +74,11 @@ pub(crate) fn parse(
         let attached = children.iter().map(|&(child, token)| {
             (
                 token,
-                if child.operation() == Some(Operation::Adjunction) { "adjoin" } else { "subst" },
+                match child.operation() {
+                    Some(Operation::Adjunction) => "adjoin",
+                    Some(Operation::Sister) => "sister",
+                    _ => "subst",
+                },
                 child.address(),
             )
         });

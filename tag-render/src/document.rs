@@ -25,6 +25,8 @@ pub enum Format {
     Dot,
     /// A document that uses the `forest` package.
     Latex,
+    /// For each token its number, form, head and anchored tree, as ParTAGe writes them.
+    Supertags,
 }
 
 /// Puts parts together, with what their format needs around them.

@@ -20,6 +20,7 @@ fn one_line(json: String) -> String {
 pub(crate) struct About<'a> {
     pub(crate) file: Option<&'a str>,
     pub(crate) errors: &'a [ParseError],
+    pub(crate) analysis: Option<&'a str>,
 }
 
 fn located(error: &ParseError) -> Value {
@@ -47,6 +48,10 @@ pub(crate) fn accepted(
     );
     let count = if about.errors.is_empty() { count.to_string() } else { "0".to_owned() };
     let mut more = about.file.map(|file| format!(r#","file":{}"#, json!(file))).unwrap_or_default();
+    more.extend(about.analysis.map(|kind| format!(r#","analysis":{}"#, json!(kind))));
+    more.extend(
+        forest.guessed().next().map(|_| format!(r#","guessed":{}"#, Value::from_iter(forest.guessed()))),
+    );
     more.extend(
         (!about.errors.is_empty()).then(|| format!(r#","inserted":{}"#, Value::from_iter(forest.inserted()))),
     );
@@ -71,6 +76,7 @@ fn parse(parse: &Derivation, meter: &mut Meter) -> Result<String, Stopped> {
         if let Some((operation, address)) = node.operation().zip(node.address()) {
             text += &format!(r#""operation":"{operation}","address":"{address}","#);
         }
+        text.extend(node.position().map(|position| format!(r#""position":{position},"#)));
         text += r#""children":["#;
         open.push(node.children().count());
         while open.pop_if(|left| *left == 0).is_some() {

@@ -24,6 +24,7 @@ mod picture;
 mod renderer;
 mod section;
 mod selection;
+mod supertags;
 mod svg;
 pub mod table;
 mod text;

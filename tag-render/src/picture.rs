@@ -123,8 +123,10 @@ impl Picture {
                         .collect(),
                     is_word: false,
                     depth,
-                    address: node.address(),
-                    is_adjoined: node.operation() == Some(Operation::Adjunction),
+                    address: node.address().map(|address| {
+                        address + &node.position().map(|gap| format!(" gap {gap}")).unwrap_or_default()
+                    }),
+                    is_adjoined: node.operation().is_some_and(|own| own != Operation::Substitution),
                     owner: Some(index),
                 },
                 meter,

@@ -9,7 +9,7 @@ use crate::picture::{Picture, Price};
 use crate::section::{Figure, Part, Section};
 use crate::selection::Selection;
 use crate::wording::counted;
-use crate::{conllu, dot, html, json, latex, svg, text};
+use crate::{conllu, dot, html, json, latex, supertags, svg, text};
 
 /// Which trees of a parse are shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,6 +45,7 @@ pub struct Renderer {
     width: usize,
     file: Option<String>,
     errors: Vec<ParseError>,
+    analysis: Option<String>,
 }
 
 impl Renderer {
@@ -54,16 +55,23 @@ impl Renderer {
             (format == Format::Html, if format == Format::Penn { Trees::Derived } else { Trees::Both });
         Self {
             format,
-            limit: if is_page { 50 } else { 3 },
+            limit: if is_page {
+                50
+            } else if format == Format::Supertags {
+                1
+            } else {
+                3
+            },
             trees,
             features: is_page,
             width: 120,
             file: None,
             errors: Vec::new(),
+            analysis: None,
         }
     }
 
-    /// How many parses to show, best first: 3 by default, and 50 on an HTML page.
+    /// How many parses to show, best first: 3 by default, 50 on an HTML page, and 1 as supertags.
     pub fn limit(self, limit: usize) -> Self {
         Self { limit, ..self }
     }
@@ -91,6 +99,11 @@ impl Renderer {
     /// Says that the sentence had these errors. A forest is then that of the repaired text, and the count is 0.
     pub fn errors(self, errors: &[ParseError]) -> Self {
         Self { errors: errors.to_vec(), ..self }
+    }
+
+    /// Says what kind of analysis a model has found: `full`, `clashing` or `pieces`.
+    pub fn analysis(self, kind: impl Into<String>) -> Self {
+        Self { analysis: Some(kind.into()), ..self }
     }
 
     fn title(&self, sentence: &str) -> String {
@@ -145,6 +158,7 @@ impl Renderer {
             Format::Conllu => {
                 ranked.map(|(rank, parse)| conllu::parse(forest, number, rank, parse, meter)).collect()
             }
+            Format::Supertags => parses.iter().map(|parse| supertags::parse(forest, parse, meter)).collect(),
             Format::Penn => parses.iter().map(|parse| self.brackets(parse, meter)).collect(),
             _ => {
                 let figures =
@@ -158,6 +172,12 @@ impl Renderer {
                 if count != parses.len() as u64 {
                     remark += &format!(", {} shown", parses.len());
                 }
+                remark = match self.analysis.as_deref() {
+                    Some("clashing") => format!("no parse; with the fewest feature clashes, {remark}"),
+                    Some("pieces") => "no parse; the best pieces".to_owned(),
+                    Some(_) => format!("a full parse; the model kept {remark}"),
+                    None => remark,
+                };
                 if !self.errors.is_empty() {
                     remark = format!("{}; repaired, it has {remark}", counted(self.errors.len(), "error"));
                 }
@@ -172,7 +192,7 @@ impl Renderer {
         let remark = match self.format {
             Format::Count => return Part::of(format!("{}\n", rejection.count())),
             Format::Json => return Part::of(json::rejected(rejection, &self.about())),
-            Format::Penn | Format::Conllu => return Part::default(),
+            Format::Penn | Format::Conllu | Format::Supertags => return Part::default(),
             Format::Text if rejection.is_stopped => "stopped",
             Format::Text => "no parse",
             _ => rejection.message,
@@ -204,7 +224,7 @@ impl Renderer {
     }
 
     fn about(&self) -> json::About<'_> {
-        json::About { file: self.file.as_deref(), errors: &self.errors }
+        json::About { file: self.file.as_deref(), errors: &self.errors, analysis: self.analysis.as_deref() }
     }
 
     fn price(&self) -> Price {

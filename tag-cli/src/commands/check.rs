@@ -12,7 +12,7 @@ const DRAWN: usize = 3;
 const LISTED: usize = 25;
 
 pub fn run(args: &CheckArgs) -> Result<Status, Failure> {
-    let loaded = args.grammar.reader().read(&args.grammar.grammar)?;
+    let loaded = args.grammar.reader().read(args.grammar.path())?;
     let groups = groups(&args.grammar.parser(&loaded)?, &loaded);
     for (title, warnings) in &groups {
         let (drawn, rest) = warnings.split_at(warnings.len().min(if args.all { usize::MAX } else { DRAWN }));

@@ -4,7 +4,7 @@ use crate::args::{ConvertArgs, GenerateArgs};
 use crate::output::{Failure, Output, Status, labelled, note};
 
 pub fn generate(args: &GenerateArgs) -> Result<Status, Failure> {
-    let mut builder = tag_codegen::Builder::new(&args.grammar.grammar)
+    let mut builder = tag_codegen::Builder::new(args.grammar.path())
         .reader(args.grammar.reader())
         .features(!args.grammar.no_features)
         .closed_states(args.closed_states);

@@ -10,6 +10,7 @@ use tag_render::Document;
 
 use crate::answer::{Answer, View};
 use crate::args::{ParseArgs, TableMode};
+use crate::engine::Engine;
 use crate::grammar::build_table;
 use crate::input::{self, Sentence};
 use crate::output::{Failure, Output, Status, note};
@@ -19,6 +20,9 @@ use crate::output::{Failure, Output, Status, note};
 const WINDOW: usize = 128;
 
 pub fn run(args: &ParseArgs) -> Result<Status, Failure> {
+    if let Some(path) = &args.supertags {
+        return super::supertags::run(args, path);
+    }
     let parser = args.grammar.parser(&args.grammar.read()?)?;
     if args.view.table == TableMode::Eager {
         build_table(&parser)?;
@@ -26,8 +30,8 @@ pub fn run(args: &ParseArgs) -> Result<Status, Failure> {
     let reads_lines = args.sentences.is_empty() && args.file.is_empty();
     let to_terminal = args.output.output.is_none() && io::stdout().is_terminal();
     let view = View::new(&args.view, !reads_lines, to_terminal);
-    let control = Control::new();
-    let answer = |number: usize, sentence: &Sentence| view.answer(&parser, &control, number, sentence).0;
+    let (control, engine) = (Control::new(), Engine::new(parser, &args.model)?);
+    let answer = |number: usize, sentence: &Sentence| view.answer(&engine, &control, number, sentence).0;
 
     let (mut output, mut document) =
         (Output::open(args.output.output.as_deref())?, Document::new(args.view.format.into()));

@@ -5,12 +5,14 @@ use std::fs::File;
 use std::io::BufReader;
 
 use rayon::prelude::*;
-use tag_core::{Forest, Parser, Stopped};
+use tag_core::{Control, Forest, Stopped};
+use tag_learn::Fit;
 use tag_render::explain;
 use tag_render::wording::{counted, printable};
 
 use crate::answer::explanation;
 use crate::args::TestArgs;
+use crate::engine::Engine;
 use crate::input::{self, Sentence};
 use crate::output::{Failure, Output, Status, note, stop_message};
 use crate::watch::{Files, INTERVAL, WatchedGrammar};
@@ -20,12 +22,13 @@ const LISTED_TREES: usize = 30;
 pub fn run(args: &TestArgs) -> Result<Status, Failure> {
     let loaded = args.grammar.read()?;
     let mut parser = args.grammar.parser(&loaded)?;
+    let engine = Engine::new(parser.clone(), &args.model)?;
     if !args.watch {
-        return run_once(args, &parser);
+        return run_once(args, &engine);
     }
     let (mut grammar, mut file) = (WatchedGrammar::new(&loaded), Files::of(std::slice::from_ref(&args.file)));
     loop {
-        if let Err(failure) = run_once(args, &parser) {
+        if let Err(failure) = run_once(args, &engine.with(&parser)) {
             failure.report();
         }
         note("watching for changes; Ctrl-C ends");
@@ -66,15 +69,21 @@ struct Verdict {
     trees: Vec<String>,
 }
 
-fn judge(parser: &Parser, sentence: &Sentence) -> Verdict {
+fn judge(engine: &Engine, sentence: &Sentence) -> Verdict {
     let verdict = |status, remark: String| Verdict { status, remark: Some(remark), trees: Vec::new() };
     let (text, expected) = match (&sentence.defect, expectation(&sentence.text)) {
         (Some(defect), _) => return verdict(Status::Error, defect.message.clone()),
         (None, Err(message)) => return verdict(Status::Error, message.to_owned()),
         (None, Ok(parts)) => parts,
     };
-    match parser.parse(text) {
-        Ok(forest) => judge_forest(&forest, expected)
+    match engine.parse(text, &Control::new()) {
+        Ok((_, Some(fit))) if fit != Fit::Full && expected == Some("0") => {
+            Verdict { status: Status::Success, remark: None, trees: Vec::new() }
+        }
+        Ok((_, Some(fit))) if fit != Fit::Full => {
+            verdict(Status::Rejected, format!("has no full parse: its best analysis is `{}`", fit.name()))
+        }
+        Ok((forest, _)) => judge_forest(&forest, expected)
             .unwrap_or_else(|stopped| verdict(Status::Error, stop_message(stopped))),
         Err(error) if !error.is_rejection() => verdict(Status::Error, explanation(text, &error)),
         Err(error) if expected != Some("0") => verdict(Status::Rejected, explain::full(text, &error)),
@@ -104,7 +113,7 @@ fn judge_forest(forest: &Forest, expected: Option<&str>) -> Result<Verdict, Stop
     Ok(Verdict { status: Status::Rejected, remark: Some(remark), trees })
 }
 
-fn run_once(args: &TestArgs, parser: &Parser) -> Result<Status, Failure> {
+fn run_once(args: &TestArgs, engine: &Engine) -> Result<Status, Failure> {
     let name = args.file.display().to_string();
     let file =
         File::open(&args.file).map_err(|error| Failure::new(format!("cannot read {name}: {error}")))?;
@@ -114,10 +123,11 @@ fn run_once(args: &TestArgs, parser: &Parser) -> Result<Status, Failure> {
     if sentences.is_empty() {
         return Err(Failure::new(format!("{name} has no sentences to test")));
     }
-    let (grammar, mut text, mut status, mut failed) = (parser.grammar(), String::new(), Status::Success, 0);
+    let (grammar, mut text, mut status, mut failed) =
+        (engine.parser.grammar(), String::new(), Status::Success, 0);
     let mut unused: BTreeSet<&str> = grammar.trees().collect();
     for (sentence, verdict) in
-        sentences.iter().zip(sentences.par_iter().map(|sentence| judge(parser, sentence)).collect::<Vec<_>>())
+        sentences.iter().zip(sentences.par_iter().map(|sentence| judge(engine, sentence)).collect::<Vec<_>>())
     {
         status = status.max(verdict.status);
         failed += usize::from(verdict.status != Status::Success);

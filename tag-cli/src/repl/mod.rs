@@ -16,6 +16,7 @@ use tag_render::{Document, Renderer, Selection};
 use crate::answer::{View, explanation};
 use crate::args::{Format, ReplArgs, TableMode, ViewArgs};
 use crate::editor::{self, Editor, split_command};
+use crate::engine::Engine;
 use crate::grammar::build_table;
 use crate::input::{self, Sentence};
 use crate::interrupt::{self, cancellably, lock};
@@ -51,6 +52,8 @@ enum Last {
 pub struct Repl {
     args: ReplArgs,
     editor: Editor,
+    /// As of the last sentence.
+    engine: Engine,
     view: View,
     last: Option<Last>,
     sentences: usize,
@@ -107,8 +110,9 @@ impl Repl {
     }
 
     fn parse(&mut self, sentence: &Sentence) -> Result<(), Failure> {
+        self.engine = self.engine.with(self.editor.parser());
         let (answer, forest) =
-            cancellably(|control| self.view.answer(self.editor.parser(), control, self.sentences, sentence));
+            cancellably(|control| self.view.answer(&self.engine, control, self.sentences, sentence));
         self.sentences += 1;
         self.status = self.status.max(answer.status);
         self.last = match forest {
@@ -241,7 +245,8 @@ pub fn run(args: ReplArgs) -> Result<Status, Failure> {
     let editor = Editor::new(&args.grammar, &args.grammar.read()?)?;
     let view = View::new(&args.view, is_interactive, io::stdout().is_terminal());
     let (grammar_args, watches) = (args.grammar.clone(), args.watch);
-    let repl = Repl { args, editor, view, last: None, sentences: 0, status: Status::Success };
+    let engine = Engine::new(editor.parser().clone(), &args.model)?;
+    let repl = Repl { args, editor, engine, view, last: None, sentences: 0, status: Status::Success };
     repl.keep_table_eager()?;
     let repl = Arc::new(Mutex::new(repl));
     if is_interactive {

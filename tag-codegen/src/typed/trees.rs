@@ -132,6 +132,16 @@ pub(super) fn steps(
     actions: &[NodeActions],
     mut code_of: impl FnMut(usize) -> u32,
 ) -> Vec<Step> {
+    if tree.nodes()[0].kind() == NodeKind::Sister {
+        for action in actions.iter().filter_map(|own| own.action.as_ref()) {
+            scope.fault(
+                action,
+                "a sister tree has no value, so it takes no action",
+                "use an auxiliary tree, or a repetition in a rule",
+            );
+        }
+        return Vec::new();
+    }
     let shape = Shape::new(scope, tree, actions);
     for (index, action) in
         actions.iter().enumerate().filter_map(|(index, own)| Some((index, own.action.as_ref()?)))

@@ -1,6 +1,7 @@
 //! What a run of the driver reads.
 
 use crate::grammar::{Name, Store};
+use crate::guide::Guide;
 use crate::input::{Position, TypeId};
 use crate::limits::{Limit, Meter, Stop};
 use crate::lookup::{Lookup, Selected, TerminalSet};
@@ -22,6 +23,8 @@ pub(crate) struct Context<'a> {
     pub(crate) tries_conflicts: bool,
     /// Recognition alone needs no forest.
     pub(crate) builds_forest: bool,
+    /// It may rule out phrases.
+    pub(crate) guide: Option<&'a dyn Guide>,
 }
 
 impl<'a> Context<'a> {

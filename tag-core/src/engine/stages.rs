@@ -5,8 +5,10 @@ use std::sync::Arc;
 use super::{Engine, Scratch};
 use crate::driver::{Context, Driver, Log, Outcome};
 use crate::forest::graph::Yield;
-use crate::forest::{Analyses, Forest};
+use crate::forest::{Analyses, Forest, apply_guide};
+use crate::grammar::model::UNKNOWN_WORD;
 use crate::grammar::{Name, Word};
+use crate::guide::Guide;
 use crate::input::{Input, Position, Sentence, SentenceBuilder, Token};
 use crate::limits::{Meter, Stop};
 use crate::refine::{Recipes, Refiner};
@@ -18,6 +20,7 @@ pub(crate) enum Source<'a> {
     Damaged(&'a str),
     /// With the text that they lie in, if that is known.
     Tokens(Vec<Token>, Option<&'a str>),
+    Guided(Vec<Token>, &'a str, &'a dyn Guide),
     /// Tokenised before, by an engine of the same grammar.
     Sentence(&'a Sentence),
 }
@@ -84,7 +87,7 @@ pub(crate) struct Failure {
 }
 
 impl Engine {
-    /// The whole parse: tokenise, look up, drive, refine, forest.
+    /// The whole parse: tokenise, look up, drive, refine, rank by a guide if there is one, forest.
     pub(crate) fn parse(
         &self,
         source: Source,
@@ -94,17 +97,19 @@ impl Engine {
     ) -> Result<Parsed, Box<Failure>> {
         let (mut sentence, text) =
             (Sentence::default(), if let Source::Text(text) = source { Some(text) } else { None });
+        let guide = if let Source::Guided(.., guide) = source { Some(guide) } else { None };
         let stages = || {
             sentence = self.tokenise(source, scratch, meter)?;
-            if let Some(unknown) = sentence.unknown_tokens().next() {
+            if let Some(unknown) = sentence.unknown_tokens().next().filter(|_| guide.is_none()) {
                 return Err(Cause::Unknown(Position(unknown as u32)));
             }
-            self.look_up(&sentence, scratch, meter)?;
+            self.look_up_with(guide, &sentence, scratch, meter)?;
             let states = self.states.load();
             let (mut context, driver, refiner, recipes) = self.context(&states, &sentence, scratch);
-            // The second pass reads the skeleton node by node, which the plain stack does not write.
+            // Later passes read the skeleton node by node, which the plain stack does not write.
             let refines = context.selected.needs_refining;
-            context.deterministic &= !refines;
+            (context.deterministic, context.guide) =
+                (context.deterministic && !refines && guide.is_none(), guide);
             context.builds_forest = goal != Goal::Recognition || refines;
             if goal == Goal::Log
                 && context.deterministic
@@ -113,12 +118,18 @@ impl Engine {
                 return accepted(outcome).map(|_| Found::Log(log));
             }
             let root = accepted(driver.run(&context, meter)?)?;
-            if !refines {
-                return Ok(Found::Analyses(Analyses { graph: driver.take_graph(), root, uses: Vec::new() }));
+            let mut analyses = if refines {
+                meter.held += driver.heap_bytes();
+                refiner.run(&context, recipes, driver.graph(), root, meter)?
+            } else {
+                Some(Analyses { graph: driver.take_graph(), root, uses: Vec::new() })
+            };
+            if let Some((guide, (old, chosen))) = guide
+                .and_then(|guide| Some((guide, analyses.take().zip(context.selected.chosen.as_deref())?)))
+            {
+                analyses = apply_guide(old, (context.store, context.catalog), (guide, chosen), meter)?;
             }
-            meter.held += driver.heap_bytes();
-            let refined = refiner.run(&context, recipes, driver.graph(), root, meter)?;
-            refined.map(Found::Analyses).ok_or(Cause::Rejected(context.end()))
+            analyses.map(Found::Analyses).ok_or(Cause::Rejected(context.end()))
         };
         let found = { stages }();
         self.tally.add(sentence.tokens.len() as u64, std::mem::take(&mut scratch.driver.charted_tokens));
@@ -151,6 +162,7 @@ impl Engine {
         meter.check(match &source {
             Source::Sentence(sentence) => sentence.heap_bytes(),
             Source::Text(text) | Source::Damaged(text) => text.len(),
+            Source::Guided(_, text, _) => text.len(),
             Source::Tokens(tokens, text) => {
                 tokens.iter().map(Token::heap_bytes).chain(text.map(str::len)).sum()
             }
@@ -170,10 +182,20 @@ impl Engine {
             (Source::Text(text) | Source::Damaged(text), None) => {
                 vocabulary.tokenise(text, builder, meter)?
             }
+            (Source::Guided(tokens, text, _), _) => {
+                let mut sentence = builder.take_tokens(tokens, Some(text), &vocabulary, |_| Name::NONE);
+                sentence.separate_types();
+                sentence
+            }
             (Source::Tokens(tokens, text), _) => builder.take_tokens(tokens, text, &vocabulary, |text| {
                 lexer.as_mut().map_or(Name::NONE, |(lexer, cache)| lexer.patterns.classify(cache, text))
             }),
         };
+        if let Some(guess) = self.store.find_word(UNKNOWN_WORD).filter(|_| self.settings.guess_unknown) {
+            sentence.input.guessed = (0..sentence.tokens.len())
+                .filter(|&index| sentence.types[sentence.tokens[index].index()].word == guess)
+                .collect();
+        }
         if let Some((lexer, cache)) = lexer {
             for kind in sentence.types.iter_mut().filter(|kind| kind.word != Word::NONE) {
                 kind.pattern = lexer.soft_pattern(cache, &self.store, kind.word);
@@ -188,7 +210,37 @@ impl Engine {
         scratch: &mut Scratch,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
+        self.look_up_with(None, sentence, scratch, meter)
+    }
+
+    /// By token: the trees that the lexicon lets it anchor.
+    pub(crate) fn candidates(
+        &self,
+        tokens: Vec<Token>,
+        scratch: &mut Scratch,
+        meter: &mut Meter,
+    ) -> Result<Vec<Vec<Name>>, Stop> {
+        let mut sentence = self.tokenise(Source::Tokens(tokens, None), scratch, meter)?;
+        sentence.separate_types();
+        scratch.lookup.candidates(&self.vocabulary(), &mut scratch.recipes.templates, &sentence, meter)
+    }
+
+    fn look_up_with(
+        &self,
+        guide: Option<&dyn Guide>,
+        sentence: &Sentence,
+        scratch: &mut Scratch,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
         let Scratch { lookup, recipes, selected, .. } = scratch;
+        let known = |(name, weight): (&str, f64)| {
+            Some((self.store.tree(self.store.find_name(name)?)?.name, weight)).filter(|_| weight > 0.0)
+        };
+        selected.chosen = guide.map(|guide| {
+            (0..sentence.tokens.len())
+                .map(|token| guide.trees(token).into_iter().filter_map(known).collect())
+                .collect()
+        });
         meter.held = sentence.heap_bytes();
         lookup.select(&self.vocabulary(), &mut recipes.templates, sentence, selected, meter)?;
         if !self.settings.filters {
@@ -219,6 +271,7 @@ impl Engine {
             deterministic: self.settings.deterministic,
             tries_conflicts: self.settings.tries_conflicts,
             builds_forest: true,
+            guide: None,
         };
         (context, &mut scratch.driver, &mut scratch.refiner, &mut scratch.recipes)
     }

@@ -22,6 +22,8 @@ struct Party {
 
 impl Party {
     fn of(tree_use: DerivationNode) -> Self {
+        // For a list of sister trees, the last one speaks.
+        let tree_use = tree_use.children().next_back().filter(|_| tree_use.is_hidden()).unwrap_or(tree_use);
         Self { tree: tree_use.name().to_owned(), words: tree_use.terminals().map(str::to_owned).collect() }
     }
 }

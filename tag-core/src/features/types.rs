@@ -43,7 +43,12 @@ impl Types {
             let (mut heap, mut graph) = (Heap::default(), Vec::new());
             heap.allows_cycles = true;
             let root = equations.and_then(|equations| own_structure(&mut heap, store, equations));
-            let root = root.filter(|&root| heap.store(&[root], &[], u32::MAX, &mut graph).is_ok());
+            // As roots, the free values that it asks for are kept.
+            let cells = |root| {
+                types.structures_below(&heap, &[root]).into_iter().map(|own| own.cell).collect::<Vec<_>>()
+            };
+            let cells = root.map(cells).unwrap_or_default();
+            let root = root.filter(|_| heap.store(&cells, &[], u32::MAX, &mut graph).is_ok());
             let implied = root.and_then(|root| types.of(&heap, root)).unwrap_or_default();
             let has_features = root.is_some_and(|root| heap.arcs(root).any(|arc| arc.0 != types.feature));
             types.rules.push(Rule {

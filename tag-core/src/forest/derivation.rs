@@ -8,43 +8,12 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::graph::{Head, ROW_HEADER, Yield};
+use super::slots::{Role, slots_of};
 use super::{DerivedTree, Meaning, Packed};
 use crate::features::Lexical;
-use crate::grammar::model::NodeKind;
 use crate::grammar::{Name, Store, StoredStatement, Tree};
 use crate::limits::{Meter, Stopped};
 use crate::store::{Image, NONE, ids};
-
-/// What a slot of a row is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
-    /// A literal or a token.
-    Terminal,
-    Anchor,
-    Substitution,
-    Adjunction,
-}
-
-/// The node and the role of each slot in a use of `tree`.
-pub(crate) fn slots_of(store: &Store, tree: Tree) -> Vec<(u32, Role)> {
-    let (mut slots, mut open_sites) = (Vec::new(), Vec::new());
-    for (index, node) in tree.nodes() {
-        match node.kind {
-            NodeKind::Anchor => slots.push((index, Role::Anchor)),
-            NodeKind::Substitution => slots.push((index, Role::Substitution)),
-            NodeKind::Literal => slots.push((index, Role::Terminal)),
-            _ if store.is_token_leaf(&node) => slots.push((index, Role::Terminal)),
-            _ => {}
-        }
-        if store.is_site(&node) {
-            open_sites.push((index, node.end));
-        }
-        while let Some((site, _)) = open_sites.pop_if(|&mut (_, end)| end == index + 1) {
-            slots.push((site, Role::Adjunction));
-        }
-    }
-    slots
-}
 
 /// How a tree is attached to its parent in a derivation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -54,6 +23,8 @@ pub enum Operation {
     Substitution,
     /// An auxiliary tree is spliced in at an inner node.
     Adjunction,
+    /// The children of a sister tree are inserted among those of an inner node.
+    Sister,
 }
 
 impl fmt::Display for Operation {
@@ -61,6 +32,7 @@ impl fmt::Display for Operation {
         f.pad(match self {
             Self::Substitution => "substitution",
             Self::Adjunction => "adjunction",
+            Self::Sister => "sister",
         })
     }
 }
@@ -71,8 +43,19 @@ pub(super) struct Rows {
     /// The rows that continue those of the forest.
     own: Vec<Yield>,
     root: Place,
-    /// By use: its parent and its slot there.
-    parents: OnceLock<FxHashMap<Place, (Place, u32)>>,
+    attachments: OnceLock<FxHashMap<Place, Attachment>>,
+    /// What a guide has made of its weight.
+    guided_weight: Option<f64>,
+}
+
+/// Where a use is attached.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Attachment {
+    parent: Place,
+    /// The parent's slot that it is in, perhaps below hidden trees.
+    slot: u32,
+    /// How many children of the parent's own come before it.
+    rank: u32,
 }
 
 ids! {
@@ -88,8 +71,14 @@ ids! {
 pub struct Derivation(pub(super) Arc<Rows>);
 
 impl Derivation {
-    pub(super) fn new(packed: Arc<Packed>, own: Vec<Yield>, root: usize) -> Self {
-        Self(Arc::new(Rows { packed, own, root: Place(root as u32), parents: OnceLock::new() }))
+    pub(super) fn new(packed: Arc<Packed>, own: Vec<Yield>, root: usize, guided_weight: Option<f64>) -> Self {
+        Self(Arc::new(Rows {
+            packed,
+            own,
+            root: Place(root as u32),
+            attachments: OnceLock::new(),
+            guided_weight,
+        }))
     }
 
     pub(crate) fn packed(&self) -> &Packed {
@@ -144,15 +133,17 @@ impl Derivation {
         })
     }
 
-    /// The product of the weights of its trees and words.
+    /// The product of the weights of its trees and words, and of what a [`Guide`](crate::Guide) says.
     pub fn weight(&self) -> f64 {
-        self.nodes().map(|node| self.0.packed.weight(node.head())).product()
+        self.0
+            .guided_weight
+            .unwrap_or_else(|| self.nodes().map(|node| self.0.packed.weight(node.head())).product())
     }
 
     /// Builds a value bottom-up, without recursion: `build` gets each node and the values of its
     /// [children](DerivationNode::children).
     pub fn fold<'a, T>(&'a self, build: impl FnMut(DerivationNode<'a>, Children<'_, T>) -> T) -> T {
-        if self.0.packed.store.has_rules() {
+        if self.0.packed.store.has_hidden_trees() {
             return self.fold_splicing(DerivationNode::is_hidden, build);
         }
         self.fold_with_hidden(build)
@@ -256,10 +247,10 @@ pub(super) fn fold_tree<N: Copy, T>(
 
 impl PartialEq for Derivation {
     fn eq(&self, other: &Self) -> bool {
-        fn key(node: DerivationNode<'_>) -> (&str, Option<usize>, usize, Vec<&str>) {
+        fn key(node: DerivationNode<'_>) -> (&str, Option<[u32; 2]>, usize, Vec<&str>) {
             (
                 node.name(),
-                node.attachment().map(|(_, slot)| slot),
+                node.attachment().map(|(_, own)| [own.slot, own.rank]),
                 node.children().count(),
                 node.terminals().collect(),
             )
@@ -369,39 +360,55 @@ impl<'a> DerivationNode<'a> {
     /// Its slots, with those of each hidden tree in that tree's place.
     #[inline]
     fn spliced_slots(self) -> Cow<'a, [Yield]> {
-        if !self.store().has_rules() {
-            return Cow::Borrowed(self.slots());
+        if self.store().has_hidden_trees() {
+            Cow::Owned(self.spliced(self.slots()))
+        } else {
+            Cow::Borrowed(self.slots())
         }
-        let (mut slots, mut pending) = (Vec::new(), self.slots().iter().rev().collect::<Vec<_>>());
+    }
+
+    fn spliced(self, slots: &[Yield]) -> Vec<Yield> {
+        let (mut spliced, mut pending) = (Vec::new(), slots.iter().rev().collect::<Vec<_>>());
         while let Some(&slot) = pending.pop() {
             match self.use_of(slot).filter(|child| child.is_hidden()) {
                 Some(hidden) => pending.extend(hidden.slots().iter().rev()),
-                None => slots.push(slot),
+                None => spliced.push(slot),
             }
         }
-        Cow::Owned(slots)
+        spliced
     }
 
     pub(crate) fn token(self, position: usize) -> &'a str {
         self.packed().input.token(position)
     }
 
-    /// The parent, and the index among its spliced slots of the one that this use fills.
-    fn attachment(self) -> Option<(Self, usize)> {
-        let parents = self.derivation.0.parents.get_or_init(|| {
-            let mut parents = FxHashMap::default();
+    fn attachment(self) -> Option<(Self, Attachment)> {
+        let attachments = self.derivation.0.attachments.get_or_init(|| {
+            let mut attachments = FxHashMap::default();
             for parent in self.derivation.nodes() {
-                let children =
-                    parent.spliced_slots().iter().map(|&slot| parent.use_of(slot)).collect::<Vec<_>>();
-                parents.extend(
-                    (0..)
-                        .zip(children)
-                        .filter_map(|(slot, child)| Some((child?.place, (parent.place, slot)))),
-                );
+                let mut rank = 0;
+                for (slot, own) in (0..).zip(parent.slots().chunks(1)) {
+                    for child in parent.spliced(own).into_iter().map(|own| parent.use_of(own)) {
+                        attachments.extend(
+                            child.map(|child| (child.place, Attachment { parent: parent.place, slot, rank })),
+                        );
+                        rank += u32::from(child.is_none_or(|child| !child.tree().is_sister()));
+                    }
+                }
             }
-            parents
+            attachments
         });
-        parents.get(&self.place).map(|&(parent, slot)| (self.derivation.node(parent), slot as usize))
+        attachments.get(&self.place).map(|&own| (self.derivation.node(own.parent), own))
+    }
+
+    /// For a sister tree: which gap of its site it is in, from 0 before the first child.
+    pub fn position(self) -> Option<usize> {
+        let (parent, own) = self.attachment()?;
+        if let Role::Gap(position) = slots_of(self.store(), parent.tree())[own.slot as usize].1 {
+            Some(position as usize)
+        } else {
+            None
+        }
     }
 
     /// The tree's name. In a generated module, `Tree::of(node)` gives it as an enum.
@@ -416,20 +423,23 @@ impl<'a> DerivationNode<'a> {
 
     /// How the tree is attached to its parent; `None` for the root.
     pub fn operation(self) -> Option<Operation> {
-        let operation =
-            if self.tree().foot().is_some() { Operation::Adjunction } else { Operation::Substitution };
+        let operation = match self.tree() {
+            tree if tree.is_sister() => Operation::Sister,
+            tree if tree.foot().is_some() => Operation::Adjunction,
+            _ => Operation::Substitution,
+        };
         (self.place != self.derivation.0.root).then_some(operation)
     }
 
     /// The Gorn address of the node in the parent's tree: `0` for its root, then `2`, `2.1`. Under an alternative of a
     /// rule, the addresses count all that it matched.
     pub fn address(self) -> Option<String> {
-        let (parent, slot) = self.attachment()?;
+        let (parent, Attachment { slot, rank, .. }) = self.attachment()?;
         Some(match self.operation() {
             _ if !self.store().is_alternative(parent.tree().name) => {
-                parent.tree().address(slots_of(self.store(), parent.tree())[slot].0)
+                parent.tree().address(slots_of(self.store(), parent.tree())[slot as usize].0)
             }
-            Some(Operation::Substitution) => (slot + 1).to_string(),
+            Some(Operation::Substitution) => (rank + 1).to_string(),
             _ => "0".to_owned(),
         })
     }

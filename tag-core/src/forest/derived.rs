@@ -8,6 +8,7 @@ use super::derivation::{Place, fold_tree};
 use super::{Children, Derivation, DerivationNode, NameId, Solution, Spot, Visit, walk};
 use crate::features::Features;
 use crate::grammar::Name;
+use crate::grammar::model::NodeKind;
 use crate::limits::{Meter, Stopped};
 
 #[derive(Clone, Copy, Debug)]
@@ -49,7 +50,12 @@ impl DerivedTree {
                 tokens,
             };
             match visit {
-                Visit::Phrase(spot) if spot.tree_use.is_hidden() => entered.push(None),
+                Visit::Phrase(spot)
+                    if spot.tree_use.is_hidden()
+                        || spot.tree_use.tree().node(spot.node).kind == NodeKind::Sister =>
+                {
+                    entered.push(None)
+                }
                 Visit::Phrase(spot) => {
                     origins.push(spot.tree_use.place);
                     entered.push(Some(entries.len() as u32));
@@ -59,7 +65,14 @@ impl DerivedTree {
                 Visit::Terminal(spot, Some(_)) => {
                     position += 1;
                     let token = entry(spot, Name::NONE, entries.len() + 1, [position - 1, position]);
-                    entries.push(Entry { origin: origins.last().copied().unwrap_or(token.origin), ..token });
+                    entries.push(Entry {
+                        origin: origins
+                            .last()
+                            .copied()
+                            .filter(|_| spot.tree_use.is_hidden())
+                            .unwrap_or(token.origin),
+                        ..token
+                    });
                 }
                 Visit::Leave => {
                     if let Some(index) = entered.pop().flatten().map(|index| index as usize) {
@@ -68,7 +81,9 @@ impl DerivedTree {
                     }
                     return Ok(());
                 }
-                Visit::Substitution(..) | Visit::Adjunction(..) | Visit::Foot { .. } => entered.push(None),
+                Visit::Substitution(..) | Visit::Gap(_) | Visit::Adjunction(..) | Visit::Foot { .. } => {
+                    entered.push(None)
+                }
             }
             // The walk's own stack takes about as much again.
             meter.charge(1, 2 * size_of::<Entry>())

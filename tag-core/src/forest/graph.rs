@@ -128,6 +128,8 @@ pub(crate) struct Graph {
     pub(crate) nodes: Vec<Node>,
     pub(crate) edges: Vec<Edge>,
     pub(crate) rows: Vec<Yield>,
+    /// By edge: what a guide adds to its cost. It is empty without one.
+    pub(crate) costs: Vec<u64>,
     /// Whether the rows are known to be just one derivation, children first, which makes folding it quicker.
     pub(crate) rows_are_in_postorder: bool,
 }
@@ -158,7 +160,10 @@ impl Graph {
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {
-        size_of_val(&*self.nodes) + size_of_val(&*self.edges) + size_of_val(&*self.rows)
+        size_of_val(&*self.nodes)
+            + size_of_val(&*self.edges)
+            + size_of_val(&*self.rows)
+            + size_of_val(&*self.costs)
     }
 
     #[inline]

@@ -4,8 +4,10 @@ mod count;
 mod derivation;
 mod derived;
 pub(crate) mod graph;
+mod guided;
 pub mod meaning;
 mod ranking;
+mod slots;
 mod solution;
 mod walk;
 
@@ -14,16 +16,17 @@ use std::sync::{Arc, OnceLock};
 
 pub use count::Count;
 pub use derivation::{Children, Derivation, DerivationNode, NameId, Operation};
-pub(crate) use derivation::{Role, slots_of};
 pub use derived::{DerivedNode, DerivedTree};
 use graph::{Graph, Head, Order, ROW_HEADER, Yield};
+pub(crate) use guided::apply_guide;
 use meaning::Meaning;
 pub use ranking::Derivations;
+pub(crate) use slots::{NodeSlots, Role, slots_by_node, slots_of};
 pub(crate) use solution::{Conflict, Solution};
-pub(crate) use walk::{NodeSlots, Spot, Visit, node_slots, walk};
+pub(crate) use walk::{Spot, Visit, walk};
 
 use crate::features::Lexical;
-use crate::grammar::{Name, Store};
+use crate::grammar::{Grammar, Name, Store};
 use crate::input::Input;
 use crate::limits::{Limits, Meter, Stopped};
 use crate::store::Bits;
@@ -175,6 +178,16 @@ impl Forest {
             .visible_trees()
             .filter(move |tree| trees.contains(tree.name.0))
             .map(|tree| packed.store.name(tree.name))
+    }
+
+    /// The grammar that the parse had.
+    pub fn grammar(&self) -> Grammar {
+        Grammar(self.0.store.clone())
+    }
+
+    /// The positions of the unknown words that got the entries of `word ?`.
+    pub fn guessed(&self) -> impl Iterator<Item = usize> {
+        self.0.input.guessed.iter().copied()
     }
 
     /// The sentence as it was given.

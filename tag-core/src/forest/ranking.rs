@@ -25,6 +25,10 @@ struct Cost {
     trees: u64,
 }
 
+pub(super) fn improbability(weight: f64) -> u64 {
+    if weight >= 1.0 { 0 } else { (-weight.ln() * f64::from(u32::MAX)).round() as u64 }
+}
+
 impl Cost {
     fn plus(self, other: Self) -> Self {
         Self {
@@ -100,10 +104,9 @@ impl Derivations {
         let mut cost = Cost::default();
         if graph.nodes[node].is_tree() {
             let weight = self.packed.weight(Head(graph.edges[edge as usize].left.0));
-            let improbability =
-                if weight == 1.0 { 0 } else { (-weight.ln() * f64::from(u32::MAX)).round() as u64 };
-            cost = Cost { improbability, trees: 1 };
+            cost = Cost { improbability: improbability(weight), trees: 1 };
         }
+        cost.improbability += graph.costs.get(edge as usize).unwrap_or(&0);
         for (child, rank) in graph.children(node, edge).into_iter().zip(ranks) {
             match child.as_node() {
                 Some(child) => cost = cost.plus(self.found(child, rank)?.cost),
@@ -206,7 +209,15 @@ impl Derivations {
             }
         }
         let root = slots.first().and_then(|root| root.as_row());
-        Ok(root.map(|root| Derivation::new(self.packed.clone(), rows, root)))
+        let whole = self
+            .packed
+            .root
+            .as_node()
+            .filter(|_| !graph.costs.is_empty())
+            .and_then(|root| self.found(root, rank));
+        let guided_weight =
+            whole.map(|whole| (-(whole.cost.improbability as f64) / f64::from(u32::MAX)).exp());
+        Ok(root.map(|root| Derivation::new(self.packed.clone(), rows, root, guided_weight)))
     }
 
     /// Whether the first two derivations, which must have been taken, are equally heavy but for rounding.

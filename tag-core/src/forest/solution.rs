@@ -98,6 +98,9 @@ impl Solution {
         for (slot, (node, role)) in slots {
             let ([top, bottom], child) = (instance.nodes[node as usize], parent.child_in(slot));
             let pairs = match child {
+                Some(child) if matches!(role, Role::Gap(_)) => {
+                    self.sides(child, 0).map(|sides| (bottom, sides[0])).into_iter().collect()
+                }
                 Some(child) => {
                     let root = self.sides(child, 0).map(|sides| (top, sides[0]));
                     let foot = child.tree().foot().and_then(|foot| self.sides(child, foot));

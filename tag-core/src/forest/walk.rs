@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Derivation, DerivationNode, Role, slots_of};
+use super::{Derivation, DerivationNode, NodeSlots, slots_by_node};
 use crate::grammar::Name;
 use crate::grammar::model::NodeKind;
 
@@ -24,6 +24,8 @@ pub(crate) enum Visit<'a> {
     Substitution(Spot<'a>, DerivationNode<'a>),
     /// A site. Inside is the root of the tree that adjoins there.
     Adjunction(Spot<'a>, DerivationNode<'a>),
+    /// A gap of a site. Inside is the root of its hidden list.
+    Gap(Spot<'a>),
     /// A foot. Inside is its site, as a phrase.
     Foot { foot: Spot<'a>, site: Spot<'a> },
     /// The end of what was entered last.
@@ -41,14 +43,10 @@ enum Task<'a> {
     /// A node before its adjunction.
     Top(Cursor<'a>),
     Bottom(Cursor<'a>),
+    /// With its slot.
+    Gap(Cursor<'a>, usize),
+    Word(Cursor<'a>, usize),
     Leave,
-}
-
-/// The slots that one node has in the rows of its tree.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct NodeSlots {
-    pub(crate) leaf: Option<usize>,
-    pub(crate) adjunction: Option<usize>,
 }
 
 /// Calls `visit` from left to right, without recursion, until it fails.
@@ -62,14 +60,27 @@ pub(crate) fn walk<'a, E>(
     let mut by_tree: FxHashMap<Name, Vec<NodeSlots>> = FxHashMap::default();
     while let Some(task) = tasks.pop() {
         let (Task::Top(cursor) | Task::Bottom(cursor)) = task else {
-            visit(Visit::Leave)?;
+            visit(match task {
+                Task::Gap(Cursor { spot, .. }, slot) => {
+                    tasks.extend(
+                        [Task::Leave]
+                            .into_iter()
+                            .chain(spot.tree_use.child_in(slot).map(|list| root_of(list, None))),
+                    );
+                    Visit::Gap(spot)
+                }
+                Task::Word(Cursor { spot, .. }, slot) => {
+                    Visit::Terminal(spot, spot.tree_use.slots()[slot].as_token())
+                }
+                _ => Visit::Leave,
+            })?;
             continue;
         };
         let (spot, tree_use) = (cursor.spot, cursor.spot.tree_use);
         let (store, tree) = (tree_use.store(), tree_use.tree());
         let (node, slots) = (
             tree.node(spot.node),
-            by_tree.entry(tree.name).or_insert_with(|| node_slots(tree_use))[spot.node as usize],
+            &by_tree.entry(tree.name).or_insert_with(|| slots_by_node(store, tree))[spot.node as usize],
         );
         let child_in = |slot: Option<usize>| tree_use.child_in(slot?);
         if let (Task::Top(_), Some(adjoined)) = (&task, child_in(slots.adjunction)) {
@@ -86,26 +97,17 @@ pub(crate) fn walk<'a, E>(
             if store.is_inner(&node) {
                 visit(Visit::Phrase(spot))?;
                 tasks.push(Task::Leave);
-                let first = tasks.len();
-                tasks.extend(
-                    tree.children(spot.node)
-                        .map(|node| Task::Top(Cursor { spot: Spot { tree_use, node }, ..cursor })),
-                );
-                tasks[first..].reverse();
             }
-            if let Some(slot) = slots.leaf {
-                visit(Visit::Terminal(spot, tree_use.slots()[slot].as_token()))?;
+            let children = tree
+                .children(spot.node)
+                .map(|node| Task::Top(Cursor { spot: Spot { tree_use, node }, ..cursor }));
+            let (first, mut gaps) = (tasks.len(), slots.gaps.iter().map(|&slot| Task::Gap(cursor, slot)));
+            for child in children.chain(slots.leaf.map(|slot| Task::Word(cursor, slot))) {
+                tasks.extend(gaps.next().into_iter().chain([child]));
             }
+            tasks.extend(gaps);
+            tasks[first..].reverse();
         }
     }
     Ok(())
-}
-
-pub(crate) fn node_slots(tree_use: DerivationNode) -> Vec<NodeSlots> {
-    let mut by_node = vec![NodeSlots::default(); tree_use.tree().len() as usize];
-    for (slot, (node, role)) in slots_of(tree_use.store(), tree_use.tree()).into_iter().enumerate() {
-        let slots = &mut by_node[node as usize];
-        *(if role == Role::Adjunction { &mut slots.adjunction } else { &mut slots.leaf }) = Some(slot);
-    }
-    by_node
 }

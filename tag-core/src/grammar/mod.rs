@@ -10,6 +10,7 @@ mod reading;
 mod removal;
 mod rule_checks;
 mod rules;
+mod sisters;
 mod soundness;
 mod tokens;
 mod tree;

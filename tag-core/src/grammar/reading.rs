@@ -24,6 +24,16 @@ impl Grammar {
         self.0.lexicon.words().map(|word| self.0.word(word)).filter(|word| is_ordinary_word(word))
     }
 
+    /// Whether both are clones of one grammar. Equal grammars that were made apart are not.
+    pub fn is_same_version(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// Whether the lexicon has this form.
+    pub fn has_word(&self, word: &str) -> bool {
+        self.0.find_word(word).is_some_and(|own| self.0.lexicon.knows(own))
+    }
+
     /// The literals of the trees, with repeats.
     pub fn literals(&self) -> impl Iterator<Item = &str> {
         let nodes = self.0.trees().flat_map(|tree| tree.nodes());

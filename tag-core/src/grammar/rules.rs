@@ -30,9 +30,11 @@ pub(crate) struct Rules {
     pub(super) hidden: Rows,
     /// By hidden label: how many nodes outside its own trees have it, then its trees.
     pub(super) uses: Rows,
+    /// By label: how many sister trees it has, and then its two hidden labels.
+    pub(super) sisters: Rows,
 }
 
-persist_fields!(Rules since 2: alternatives, hidden, uses);
+persist_fields!(Rules since 2: alternatives, hidden, uses, sisters);
 
 const HEADER: usize = 3;
 const ASSOCIATIVITIES: [Associativity; 3] = [Associativity::Left, Associativity::Right, Associativity::None];
@@ -75,6 +77,12 @@ fn expansions(item: &Item) -> Vec<Vec<Item>> {
 impl Store {
     pub(crate) fn has_rules(&self) -> bool {
         self.rules.alternatives.len() > 0
+    }
+
+    /// Whether a derivation may have uses of hidden trees.
+    #[inline]
+    pub(crate) fn has_hidden_trees(&self) -> bool {
+        self.rules.hidden.len() > 0
     }
 
     pub(crate) fn is_alternative(&self, tree: Name) -> bool {
@@ -210,6 +218,7 @@ impl Store {
 
     /// Call it before a tree is removed or replaced. Hidden trees go with their last use.
     pub(super) fn release_items(&mut self, tree: Name) {
+        self.count_sister(tree, -1);
         if !self.is_alternative(tree) {
             return;
         }

@@ -135,7 +135,25 @@ impl<'a> Review<'a> {
                     format!("write `{root}*`, or `{label}!` for a substitution node"),
                 );
             }
-            if node.children > 0 && node.kind != NodeKind::Inner {
+            if node.kind == NodeKind::Sister
+                && (index > 0
+                    || node.children == 0
+                    || node.obligatory
+                    || node.allowed.as_ref().is_some_and(|own| !own.is_empty()))
+            {
+                let hint = "a sister tree is a starred root with children, where nothing adjoins";
+                self.report_node(
+                    index,
+                    format!("the node `{label}` of tree `{name}` cannot be the root of a sister tree"),
+                    hint,
+                );
+            } else if node.kind == NodeKind::Foot && tree.nodes[0].kind == NodeKind::Sister {
+                self.report_node(
+                    index,
+                    format!("the sister tree `{name}` has a foot"),
+                    "drop the `*` of the root, or the foot",
+                );
+            } else if node.children > 0 && !matches!(node.kind, NodeKind::Inner | NodeKind::Sister) {
                 let hint = "substitution nodes, feet and anchors are leaves: drop the marker or the children";
                 self.report_node(
                     index,

@@ -5,9 +5,9 @@ use super::{Name, Record, Store, Word, decode_weight, encode_weight};
 use crate::store::NONE;
 
 const HEADER: usize = 3;
-const KINDS: [NodeKind; 7] = {
-    use NodeKind::{Anchor, Bare, Empty, Foot, Inner, Literal, Substitution};
-    [Inner, Bare, Substitution, Foot, Anchor, Literal, Empty]
+const KINDS: [NodeKind; 8] = {
+    use NodeKind::{Anchor, Bare, Empty, Foot, Inner, Literal, Sister, Substitution};
+    [Inner, Bare, Substitution, Foot, Anchor, Literal, Empty, Sister]
 };
 const OBLIGATORY: u32 = 8;
 const NO_ADJUNCTION: u32 = 16;
@@ -48,7 +48,7 @@ impl Node {
             kind: KINDS[(flags % OBLIGATORY) as usize],
             text,
             own_name: Name(name),
-            open: flags & NO_ADJUNCTION == 0,
+            open: flags & NO_ADJUNCTION == 0 && flags % OBLIGATORY != NodeKind::Sister as u32,
             obligatory: flags & OBLIGATORY != 0,
             allowed: Record(allowed),
             end,
@@ -116,6 +116,10 @@ impl<'a> Tree<'a> {
         self.of_kind(NodeKind::Foot).next()
     }
 
+    pub(crate) fn is_sister(self) -> bool {
+        self.root().kind == NodeKind::Sister
+    }
+
     pub(crate) fn node_named(self, name: Name) -> Option<u32> {
         self.nodes().find(|(_, node)| node.name() == name).map(|(index, _)| index)
     }
@@ -162,12 +166,13 @@ impl Store {
 
     /// Whether a node is of a kind that can take an adjunction.
     pub(crate) fn is_inner(&self, node: &Node) -> bool {
-        matches!(node.kind, NodeKind::Inner | NodeKind::Anchor | NodeKind::Bare) && !self.is_token_leaf(node)
+        matches!(node.kind, NodeKind::Inner | NodeKind::Anchor | NodeKind::Bare | NodeKind::Sister)
+            && !self.is_token_leaf(node)
     }
 
     /// Whether a derivation decides, at this node, if a tree adjoins.
     pub(crate) fn is_site(&self, node: &Node) -> bool {
-        (node.open || node.obligatory) && self.is_inner(node)
+        (node.open || node.obligatory) && self.is_inner(node) && node.kind != NodeKind::Sister
     }
 
     pub(super) fn declare_tree(&mut self, tree: &model::Tree, features: Record) {
@@ -190,6 +195,12 @@ impl Store {
             }
         }
         self.trees.set(name.0, &row);
+        self.count_sister(name, 1);
+    }
+
+    pub(super) fn set_features(&mut self, tree: Name, features: Record) {
+        let row = [&[features.0], &self.trees.get(tree.0)[1..]].concat();
+        self.trees.set(tree.0, &row);
     }
 
     pub(super) fn declare_flat_tree(
@@ -257,7 +268,8 @@ impl Store {
                     .map_or_else(|| self.name(node.label()), |word| self.word(word))
                     .to_owned(),
                 name: node.own_name.present().map(|name| self.name(name).to_owned()),
-                allowed: (!node.open || !allowed.is_empty()).then_some(allowed),
+                allowed: ((!node.open && node.kind != NodeKind::Sister) || !allowed.is_empty())
+                    .then_some(allowed),
                 obligatory: node.obligatory,
                 children: tree.children(index).count(),
             }

@@ -149,7 +149,7 @@ impl Store {
     /// A whole grammar must have a tree for sentences to start from.
     pub(crate) fn start_fault(&self) -> Option<Fault> {
         let start = self.start().map_or(super::DEFAULT_START, |(label, _)| self.name(label));
-        let initial = self.visible_trees().filter(|tree| tree.foot().is_none());
+        let initial = self.visible_trees().filter(|tree| tree.foot().is_none() && !tree.is_sister());
         let mut roots: Vec<&str> = initial.map(|tree| self.name(tree.root().label())).collect();
         if roots.contains(&start) {
             return None;

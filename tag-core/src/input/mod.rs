@@ -63,6 +63,7 @@ pub(crate) struct Input {
     given_spans: Vec<Range<usize>>,
     /// The tokens that recovery put in, by position. Their spans are empty.
     pub(crate) insertions: Vec<(usize, &'static str)>,
+    pub(crate) guessed: Vec<usize>,
 }
 
 impl Input {
@@ -123,6 +124,7 @@ impl Input {
             spans: self.spans.clone(),
             given_spans: self.given_spans.clone(),
             insertions: self.insertions.clone(),
+            guessed: Vec::new(),
         }
     }
 
@@ -210,6 +212,12 @@ pub(crate) struct Sentence {
 }
 
 impl Sentence {
+    /// Gives each token a type of its own, which is then its position.
+    pub(crate) fn separate_types(&mut self) {
+        self.types = self.tokens.iter().map(|token| self.types[token.index()]).collect();
+        self.tokens = (0..self.tokens.len() as u32).map(TypeId).collect();
+    }
+
     pub(crate) fn unknown_tokens(&self) -> impl Iterator<Item = usize> {
         let unknown =
             self.types.iter().position(|&kind| kind == TokenType::default()).map(|id| TypeId(id as u32));

@@ -81,6 +81,12 @@ impl Parser {
                 Visit::Substitution(spot, child) => {
                     due("substitute", child.name().to_owned(), symbol_of(spot))
                 }
+                Visit::Gap(spot) => {
+                    let label = store.gap_label(&spot.tree_use.tree().node(spot.node));
+                    label
+                        .and_then(|label| engine.numbering.substitution(label))
+                        .and_then(|gap| due("substitute", describe(gap), gap))
+                }
                 Visit::Adjunction(spot, child) => due(
                     "reduce root",
                     format!("{} at {}", child.name(), describe(symbol_of(spot))),

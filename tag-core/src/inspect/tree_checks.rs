@@ -29,6 +29,15 @@ impl Trees<'_> {
             .filter(move |tree| allowed.is_none_or(|allowed| allowed.contains(&tree.0)))
     }
 
+    fn gap_fillers(&self, node: Node) -> impl Iterator<Item = Name> {
+        self.store
+            .gap_label(&node)
+            .and_then(|label| self.by_root.get(&(label, false)))
+            .into_iter()
+            .flatten()
+            .copied()
+    }
+
     fn needs_guest(&self, node: &Node) -> bool {
         node.kind == NodeKind::Substitution || (node.obligatory && self.store.is_inner(node))
     }
@@ -73,7 +82,7 @@ pub(super) fn check(engine: &Engine) -> Vec<Warning> {
     let (store, catalog) = (&*engine.store, engine.catalog());
     let mut trees = Trees { store, by_root: FxHashMap::default() };
     for tree in store.trees() {
-        trees.by_root.entry((tree.root().label(), tree.foot().is_some())).or_default().push(tree.name);
+        trees.by_root.entry((store.root_label(tree), tree.foot().is_some())).or_default().push(tree.name);
     }
     let wordless = engine.numbering.wordless_classes();
     let has_words =
@@ -82,7 +91,11 @@ pub(super) fn check(engine: &Engine) -> Vec<Warning> {
     let start =
         Name(catalog.children(catalog.goal).next().map_or(0, |sentence| catalog.symbol(sentence).text));
     let reachable = trees.closure(trees.by_root.get(&(start, false)).cloned().unwrap_or_default(), |tree| {
-        store.known_tree(tree).nodes().flat_map(|(_, node)| trees.guests(node)).collect()
+        store
+            .known_tree(tree)
+            .nodes()
+            .flat_map(|(_, node)| trees.guests(node).chain(trees.gap_fillers(node)))
+            .collect()
     });
 
     let is_silent = |tree: Tree| {
@@ -154,7 +167,7 @@ pub(super) fn check(engine: &Engine) -> Vec<Warning> {
                 None,
                 format!("is unreachable: nothing derived from `{start}` has a place for this `{label}`"),
             );
-        } else if repeats(tree.name) {
+        } else if repeats(tree.name) || (tree.is_sister() && empty.contains(tree.name.0)) {
             let problem = "can repeat without adding a word: unless features stop it, sentences have infinitely many parses";
             warn(WarningKind::Cycle, None, problem.to_owned());
         }

@@ -121,6 +121,11 @@ impl Entries {
         key
     }
 
+    /// The key of a word without an entry.
+    pub(super) fn bare_key(&mut self, vocabulary: &Vocabulary) -> Key {
+        self.key(vocabulary, Record::NONE, 0, &[(TypeId::NONE, Record::NONE)]).unwrap_or_default()
+    }
+
     /// Of uses that merge, keeps the heaviest, in the place of the first.
     fn merge<T>(&self, uses: Vec<(Name, Key, T)>) -> Vec<(Name, Key, T)> {
         let (mut merged, mut places) = (Vec::<(Name, Key, T)>::new(), FxHashMap::default());

@@ -48,6 +48,8 @@ pub(crate) struct Selected {
     pub(crate) fillings: FxHashSet<(TypeId, Symbol, Key)>,
     /// Whether the skeleton has to be split by entries or features.
     pub(crate) needs_refining: bool,
+    /// With a guide, by type: the only trees that it may anchor, with their weights.
+    pub(crate) chosen: Option<Vec<Vec<(Name, f64)>>>,
     /// The lexical classes that each type fills, sorted.
     classes: Vec<(TypeId, Symbol, Key)>,
 }
@@ -87,7 +89,7 @@ impl Lookup {
         let store = vocabulary.store;
         let trees_have_features = unification.is_on()
             && (store.start_features() != Record::NONE
-                || store.trees().any(|tree| store.equations(tree.features()).next().is_some()));
+                || store.visible_trees().any(|tree| store.equations(tree.features()).next().is_some()));
         let sets = TerminalSets::new(vocabulary.catalog, analysis);
         Self { trees_have_features, entries: Entries::new(unification), sets }
     }
@@ -108,6 +110,31 @@ impl Lookup {
     /// `None` for `Key::NONE`.
     pub(crate) fn key(&self, key: Key) -> Option<&KeyInfo> {
         self.entries.keys.get(key.index())
+    }
+
+    /// By type: the trees that the lexicon lets it anchor. A multi-word entry counts for its first word.
+    pub(crate) fn candidates(
+        &mut self,
+        vocabulary: &Vocabulary,
+        templates: &mut Templates,
+        sentence: &Sentence,
+        meter: &mut Meter,
+    ) -> Result<Vec<Vec<Name>>, Stop> {
+        let words: Vec<_> =
+            (0..).map(TypeId).zip(sentence.types.iter().map(|kind| [kind.word, kind.lowercase])).collect();
+        let choices: Vec<_> =
+            words.iter().map(|own| self.entries.choices(vocabulary, templates, own.1)).collect();
+        let mut all: Vec<Vec<Name>> =
+            choices.iter().map(|own| own.uses.iter().map(|own| own.0).collect()).collect();
+        let phrases: Vec<_> = choices.iter().flat_map(|own| own.phrases.iter().copied()).collect();
+        for (tree, _, types) in self.entries.phrase_uses(vocabulary, &phrases, &words, meter)? {
+            all[types[0].index()].extend(types.is_sorted_by(|a, b| a < b).then_some(tree));
+        }
+        for own in &mut all {
+            own.sort_unstable();
+            own.dedup();
+        }
+        Ok(all)
     }
 
     /// Fills `selected` for one sentence.
@@ -143,16 +170,35 @@ impl Lookup {
         selected.uses.clear();
         for &(id, words) in &words {
             let choices = self.entries.choices(vocabulary, templates, words);
-            selected.uses.extend(&choices.uses);
-            classes.extend(choices.fillings.iter().map(|&(class, key)| (id, class, key)));
+            if selected.chosen.is_none() || id == TypeId::NONE {
+                selected.uses.extend(&choices.uses);
+                classes.extend(choices.fillings.iter().map(|&(class, key)| (id, class, key)));
+            }
             phrases.extend(&choices.phrases);
             if meter.count(choices.uses.len()) {
                 meter.check(self.heap_bytes() + selected.uses.len() * 8)?;
             }
         }
+        for ((id, kind), chosen) in (0..).map(TypeId).zip(types).zip(selected.chosen.iter().flatten()) {
+            let choices = self.entries.choices(vocabulary, templates, [kind.word, kind.lowercase]);
+            for &(tree, _) in chosen {
+                let (&[class], first) = (numbering.classes(tree), selected.uses.len()) else { continue };
+                selected.uses.extend(choices.uses.iter().filter(|own| own.0 == tree));
+                if selected.uses.len() == first {
+                    selected.uses.push((tree, self.entries.bare_key(vocabulary)));
+                }
+                classes.extend(selected.uses[first..].iter().map(|own| (id, Symbol(class), own.1)));
+            }
+        }
         selected.needs_refining = self.trees_have_features;
         if !phrases.is_empty() {
             let mut uses = self.entries.phrase_uses(vocabulary, &phrases, &words, meter)?;
+            if let Some(chosen) = &selected.chosen {
+                let lists = |id: &TypeId, tree| {
+                    chosen.get(id.index()).is_some_and(|own| own.iter().any(|own| own.0 == tree))
+                };
+                uses.retain(|(tree, _, types)| types.iter().any(|id| lists(id, *tree)));
+            }
             uses.retain(|&(tree, key, _)| self.entries.is_usable(store, templates, tree, key));
             selected.needs_refining |= !anchors_combine_freely(&mut uses);
             for (tree, key, types) in uses {
@@ -197,7 +243,10 @@ impl Lookup {
             terminals
                 .iter()
                 .for_each(|&terminal| selected.live.note_terminal(Symbol(terminal), deadlines[id.index()]));
-            selected.sets.push(self.sets.intern(catalog, Some(&terminals)));
+            selected.sets.push(match selected.chosen {
+                Some(_) => self.sets.intern_without_lookahead(catalog, &terminals),
+                None => self.sets.intern(catalog, Some(&terminals)),
+            });
         }
         selected.empty_terminals.clear();
         selected.empty_terminals.extend(classes_of(TypeId::NONE));

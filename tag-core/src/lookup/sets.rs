@@ -20,6 +20,7 @@ pub(super) struct TerminalSets {
     /// By terminal set. With no `analysis` there is one, for all of them.
     lookaheads: Vec<Option<Arc<Lookahead>>>,
     analysis: Option<Arc<Analysis>>,
+    unrestricted: Option<Arc<Lookahead>>,
     pub(super) bytes: usize,
 }
 
@@ -37,6 +38,20 @@ impl TerminalSets {
     #[inline]
     pub(super) fn lookahead(&self, set: TerminalSet) -> &Lookahead {
         self.lookaheads[set.index()].as_deref().unwrap_or_else(|| unreachable!("made with its terminal set"))
+    }
+
+    /// A set that rules out nothing but guards. A guide's sets seldom recur, so their lookahead would not pay.
+    pub(super) fn intern_without_lookahead(&mut self, catalog: &Catalog, terminals: &[u32]) -> TerminalSet {
+        let set = TerminalSet(self.sets.intern(&[terminals, &[NONE, NONE]].concat()));
+        let symbols: Vec<Symbol> = terminals.iter().copied().map(Symbol).collect();
+        let unrestricted = self.unrestricted.take().filter(|_| catalog.guards.is_empty());
+        let unrestricted = self
+            .unrestricted
+            .insert(unrestricted.unwrap_or_else(|| Arc::new(Lookahead::unrestricted(catalog, &symbols))));
+        if grown(&mut self.lookaheads, set.index()).replace(unrestricted.clone()).is_none() {
+            self.bytes += 32 + size_of_val(terminals);
+        }
+        set
     }
 
     /// `None` is the end of the input.

@@ -1,6 +1,7 @@
 //! The parser that users hold: a grammar, its table, and the ways to run and change them.
 
 mod edit;
+mod guided;
 mod modules;
 mod recovery;
 mod stats;
@@ -116,6 +117,19 @@ impl Parser {
         tokens: impl IntoIterator<Item: Into<Token>>,
     ) -> Result<Forest, ParseError> {
         self.forest(Source::Tokens(tokens.into_iter().map(Into::into).collect(), Some(source)), None)
+    }
+
+    /// Like [`parse_lexed`](Self::parse_lexed), with a deadline or a way to cancel.
+    ///
+    /// # Errors
+    /// As for [`parse_lexed`](Self::parse_lexed), and if `control` stops it.
+    pub fn parse_lexed_with(
+        &self,
+        source: &str,
+        tokens: impl IntoIterator<Item: Into<Token>>,
+        control: &Control,
+    ) -> Result<Forest, ParseError> {
+        self.forest(Source::Tokens(tokens.into_iter().map(Into::into).collect(), Some(source)), Some(control))
     }
 
     /// Checks that `text` has a derivation. It builds no forest, unless features or multi-word entries need one.

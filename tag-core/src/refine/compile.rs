@@ -83,6 +83,7 @@ impl<'a> Compiler<'a> {
         for (slot, (node, role)) in (0..).zip(slots_of(store, tree)) {
             let sides = match role {
                 Role::Substitution => 0..1,
+                Role::Gap(_) => 1..2,
                 Role::Adjunction => 0..2,
                 Role::Terminal | Role::Anchor => 0..0,
             };

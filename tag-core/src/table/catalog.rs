@@ -197,6 +197,11 @@ impl Catalog {
         self.roots[tree.index()]
     }
 
+    #[inline]
+    pub(crate) fn is_anchored(&self, tree: Name) -> bool {
+        self.unanchored_trees.binary_search(&tree).is_err()
+    }
+
     pub(crate) fn fixed_terminals(&self, tree: Name) -> &[Symbol] {
         self.fixed_terminals.get(tree.0)
     }
@@ -234,12 +239,19 @@ fn find_operators(numbering: &Numbering, store: &Store, symbols: &mut [SymbolInf
     for (tree, row) in numbering.roots.iter().filter(|_| store.has_rules()) {
         let (tree, subtree) = (store.known_tree(Name(tree)), Symbol(row[0]));
         let [first, last] = store.open_sides(tree).map(|side| {
-            let item = Item(numbering.items.get(subtree.0)[side? + 1]);
-            Some(Operand { child: side? as u32, item, needs: 0, gives: UNBEATABLE })
+            let child = if store.gap_label(&tree.root()).is_some() { 2 * side? + 1 } else { side? };
+            let item = Item(numbering.items.get(subtree.0)[child + 1]);
+            Some(Operand { child: child as u32, item, needs: 0, gives: UNBEATABLE })
         });
         if first.or(last).is_some() {
             symbols[subtree.index()].operator = OperatorId(operators.len() as u32);
-            operators.push(Operator { subtree, precedence: store.precedence(tree.name), first, last });
+            operators.push(Operator {
+                subtree,
+                precedence: store.precedence(tree.name),
+                has_gaps: store.gap_label(&tree.root()).is_some(),
+                first,
+                last,
+            });
         }
     }
     if operators.iter().all(|operator| operator.precedence.is_none()) {

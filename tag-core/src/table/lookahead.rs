@@ -147,7 +147,10 @@ impl Lookahead {
                 .entry(info.list)
                 .or_insert_with(|| analysis.occurrences.get(info.list.0).iter().filter_map(needs).min());
             // After a site, the token may belong to the tree that adjoins.
-            if floor.is_some_and(|floor| last.gives < floor) && catalog.list(info.auxiliaries).is_empty() {
+            if floor.is_some_and(|floor| last.gives < floor)
+                && catalog.list(info.auxiliaries).is_empty()
+                && !operator.has_gaps
+            {
                 catalog
                     .items_of(operator.subtree)
                     .skip(last.child as usize + 1)

@@ -49,7 +49,7 @@ impl Numbering {
             classes::assign(store, &self.roots, &mut self.symbols);
         self.notes.set(NULLABLE_CLASSES, &nullable);
         self.notes.set(WORDLESS_CLASSES, &wordless);
-        let older = older.filter(|older| older.has_same_tokens(store));
+        let older = older.filter(|older| older.has_same_tokens(store) && older.has_same_sisters(store));
         for name in (0..self.roots.len()).filter(|&name| store.tree(Name(name)).is_none()) {
             self.roots.set(name, &[]);
         }
@@ -83,6 +83,10 @@ impl Numbering {
 
     pub(crate) fn literal(&self, word: Word) -> Option<Symbol> {
         self.find(Kind::Literal, word.0)
+    }
+
+    pub(crate) fn substitution(&self, label: Name) -> Option<Symbol> {
+        self.find(Kind::Substitution, label.0)
     }
 
     pub(crate) fn token(&self, name: Name) -> Option<Symbol> {
@@ -143,10 +147,15 @@ impl Numbering {
         for index in (0..tree.len()).rev() {
             let node = tree.node(index);
             children.clear();
-            children.extend(tree.children(index).map(|child| symbols[child as usize]).filter(|&s| s != NONE));
+            children.extend(tree.children(index).map(|child| symbols[child as usize]));
             if node.kind == NodeKind::Anchor {
                 children.extend(classes.next());
             }
+            if let Some(gap) = store.gap_label(&node).map(|label| self.labelled(Kind::Substitution, label).0)
+            {
+                children = children.iter().flat_map(|&child| [gap, child]).chain([gap]).collect();
+            }
+            children.retain(|&child| child != NONE);
             symbols[index as usize] = if !store.is_inner(&node) {
                 self.leaf(&node).0
             } else if children.is_empty() && index > 0 && !store.is_site(&node) {
@@ -155,7 +164,13 @@ impl Numbering {
                 let flags = (OPEN * u32::from(node.open)) | (OBLIGATORY * u32::from(node.obligatory));
                 let (more, detail) =
                     if index == 0 { self.rule_marks(store, tree) } else { None }.unwrap_or((0, node.allowed));
-                self.subtree(node.label(), flags | more, detail, &children).0
+                self.subtree(
+                    if index == 0 { store.root_label(tree) } else { node.label() },
+                    flags | more,
+                    detail,
+                    &children,
+                )
+                .0
             };
         }
         symbols.into_iter().map(Symbol).collect()
@@ -181,7 +196,7 @@ impl Numbering {
 
     /// Interns `tree`, and returns its root.
     fn share_subtrees(&mut self, store: &Store, tree: Tree, classes: &[u32]) -> Symbol {
-        let (root, label) = (self.intern_nodes(store, tree, classes)[0], tree.root().label());
+        let (root, label) = (self.intern_nodes(store, tree, classes)[0], store.root_label(tree));
         self.labelled(if tree.foot().is_some() { Kind::Auxiliaries } else { Kind::Substitution }, label);
         if store.is_inner(&tree.root()) {
             return root;

@@ -54,6 +54,8 @@ pub(crate) struct Operand {
 pub(crate) struct Operator {
     pub(super) subtree: Symbol,
     pub(super) precedence: Option<Precedence>,
+    /// Whether sister trees can come between its children.
+    pub(super) has_gaps: bool,
     pub(crate) first: Option<Operand>,
     pub(crate) last: Option<Operand>,
 }

@@ -76,7 +76,8 @@ impl Dispatch {
                 (store.export_declaration(tree) == *declaration).then_some((tree.name, index))
             })
             .collect();
-        let can_log = store.names.len() < crate::driver::Log::NAMES
+        let can_log = !store.has_sisters()
+            && store.names.len() < crate::driver::Log::NAMES
             && store.trees().all(|tree| tree.foot().is_some() || is_flat(store, tree));
         let (mut codes, mut uncompiled) = (Vec::new(), Vec::new());
         for tree in store.trees() {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::dispatch::{Dispatch, UNCOMPILED};
-use crate::forest::{Derivation, DerivationNode, NodeSlots, node_slots};
+use crate::forest::{Derivation, DerivationNode, NodeSlots, slots_by_node};
 use crate::grammar::Name;
 use crate::grammar::model::NodeKind;
 use crate::limits::{Meter, Stopped};
@@ -62,7 +62,8 @@ pub(super) fn schedule(
         };
         meter.charge(1, size_of::<Event>())?;
         let (Cursor { tree_use, node, .. }, tree) = (cursor, cursor.tree_use.tree());
-        let slots = by_tree.entry(tree.name).or_insert_with(|| node_slots(tree_use))[node as usize];
+        let slots =
+            &by_tree.entry(tree.name).or_insert_with(|| slots_by_node(tree_use.store(), tree))[node as usize];
         let (own, root_code) = (tree.node(node), dispatch.codes[tree.name.index()]);
         let tokens = [tree_use.token_range().start as u32, tree_use.token_range().end as u32];
         let is_inner = tree_use.store().is_inner(&own);

@@ -107,7 +107,9 @@ impl Lowering<'_, '_> {
             let children: Vec<Node> =
                 parts(&node, Rule::children).flat_map(|block| parts(&block, Rule::node)).collect();
             let index = nodes.len();
-            nodes.push(self.node(&node, &label).with_child_count(children.len()));
+            nodes.push(
+                self.node(&node, &label, index == 0 && !children.is_empty()).with_child_count(children.len()),
+            );
             self.sides(&node, |side| Slot::Node(index, side), &mut features);
             let name = parts(&node, Rule::node_name).next().map(|name| self.code(&name));
             let binding = name.map(|name| Binding { name, is_mutable: false });
@@ -127,9 +129,10 @@ impl Lowering<'_, '_> {
         self.register(Subject::Tree(name), own);
     }
 
-    fn node(&mut self, pair: &Node, label: &Node) -> model::Node {
+    fn node(&mut self, pair: &Node, label: &Node, is_root_with_children: bool) -> model::Node {
         let kind = match parts(pair, Rule::marker).next().map(|marker| marker.as_str()) {
             Some("!") => NodeKind::Substitution,
+            Some("*") if is_root_with_children => NodeKind::Sister,
             Some("*") => NodeKind::Foot,
             Some(_) => NodeKind::Anchor,
             None if parts(pair, Rule::children).next().is_some() => NodeKind::Inner,

@@ -217,7 +217,7 @@ pub fn node_head(node: &Node) -> String {
         (NodeKind::Literal | NodeKind::Empty, _) => quoted(node.label()),
         (NodeKind::Item, _) => node.label().to_owned(),
         (NodeKind::Substitution, label) => label + "!",
-        (NodeKind::Foot, label) => label + "*",
+        (NodeKind::Foot | NodeKind::Sister, label) => label + "*",
         (NodeKind::Anchor, label) => label + "+",
         (NodeKind::Bare, label) if label.starts_with('"') => format!("'{}'", node.label()),
         (_, label) => label,

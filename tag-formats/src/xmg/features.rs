@@ -60,8 +60,11 @@ impl<'a, 'i> Scope<'a, 'i> {
 
     /// Makes `path` the value of a variable. `part` tells apart the two sides of a node's structure.
     pub(super) fn bind(&mut self, path: &Path, name: Option<String>, part: &str) {
-        let is_linked =
-            |name: &String| name.starts_with('!') || self.uses.get(name).is_some_and(|uses| uses.len() > 1);
+        let is_linked = |name: &String| {
+            name.starts_with('!')
+                || matches!(path.slot(), Slot::Variable(_))
+                || self.uses.get(name).is_some_and(|uses| uses.len() > 1)
+        };
         let variable = name.filter(is_linked).map(|name| self.variable(&name) + part);
         let variable = variable.filter(|name| *path != Path::whole(Slot::Variable(name.clone())));
         self.equations.extend(variable.map(|name| Equation::variable(path.clone(), name)));

@@ -70,6 +70,7 @@ pub(super) fn sketches<'a, 'i>(scope: &Scope<'a, 'i>, root: Node<'a, 'i>) -> Vec
         let is_main_anchor = matches!(own_type, "anchor" | "nadjanc");
         let (mut kind, mut oddity) = match own_type {
             "std" | "nadj" => (NodeKind::Inner, None),
+            "star" if element == root => (NodeKind::Sister, None),
             "subst" => (NodeKind::Substitution, None),
             "foot" => (NodeKind::Foot, None),
             "anchor" | "coanchor" | "nadjanc" | "nadjcoanc" => (NodeKind::Anchor, None),

@@ -99,7 +99,9 @@ pub(super) fn read(
         _ => {}
     }
     let used = if categories.is_some() { anchored } else { entries.iter().collect() };
-    for entry in used.iter().filter(|entry| entry.sketches.iter().all(|own| own.kind != NodeKind::Foot)) {
+    for entry in used.iter().filter(|entry| {
+        entry.sketches.iter().all(|own| !matches!(own.kind, NodeKind::Foot | NodeKind::Sister))
+    }) {
         reader.initial_roots.extend(entry.variants.iter().map(|texts| texts[0].clone()));
     }
     used.into_iter().for_each(|entry| {

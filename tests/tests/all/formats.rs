@@ -82,7 +82,8 @@ pub fn xmg_reader(folder: &Path) -> Reader {
 #[test]
 fn an_xmg_grammar_with_coanchors_filters_and_equations() {
     let loaded = xmg_reader(Path::new("fixtures")).read("fixtures/trees.xml").unwrap();
-    assert_eq!(messages(&loaded), [r#"lemma "lost" names the family `nowhere`, which the grammar lacks"#]);
+    let lost = r#"lemma "lost" names the family `nowhere`, which the grammar lacks"#;
+    assert_eq!(messages(&loaded), ["these trees have no anchor, and are not used: `shout`", lost]);
     check(
         &loaded,
         &[
@@ -96,23 +97,24 @@ fn an_xmg_grammar_with_coanchors_filters_and_equations() {
             ("she waits up", "0", "0"),
             ("it rains", "1", "1"), // an equation on a named node
             ("she rains", "0", "1"),
-            ("she waits !", "1", "1"), // a literal, and an empty leaf
-            ("she waits ! !", "0", "0"),
+            ("she waits !", "0", "0"), // a tree without an anchor
         ],
     );
 }
 
 #[test]
-fn what_is_not_tag_is_refused_with_the_reason() {
+fn an_entry_that_is_not_tag_is_left_out_and_a_damaged_file_refused() {
     let folder = tempfile::tempdir().unwrap();
     let refusal = |xml: &[u8]| {
         std::fs::write(folder.path().join("g.XML"), xml).unwrap();
         Reader::new().read(folder.path().join("g.XML")).unwrap_err().diagnostics()[0].message().to_owned()
     };
-    let latin1 = b"<?xml version='1.0' encoding='ISO-8859-1'?><grammar><entry name='\xe9'><tree><node type='star'/></tree></entry></grammar>";
-    assert_eq!(refusal(latin1), "entry `é` is not TAG: it has a node of type `star` (sister adjunction)");
-    let set = b"<mcgrammar><mcset><entry name='a'><tree><node/></tree></entry><entry><tree><node/></tree></entry></mcset></mcgrammar>";
-    assert_eq!(refusal(set), "entry `a` is not TAG: it has an `mcset`, a set of several trees");
+    let latin1 = b"<?xml version='1.0' encoding='ISO-8859-1'?><mcgrammar>
+        <mcset><entry name='\xe9'><tree><node/></tree><tree><node/></tree></entry></mcset>
+        <entry><tree><node><narg><fs><f name='cat'><sym value='s'/></f></fs></narg></node></tree></entry></mcgrammar>";
+    std::fs::write(folder.path().join("g.xml"), latin1).unwrap();
+    let loaded = Reader::new().read(folder.path().join("g.xml")).unwrap();
+    assert_eq!(messages(&loaded), ["entry `é` is left out: it is a set of several trees, which is not TAG"]);
     assert_eq!(refusal(b"<!DOCTYPE g [<!ENTITY a 'b'>]><grammar/>"), "this file declares entities");
     assert_eq!(refusal("<a>".repeat(100_000).as_bytes()), "nesting limit of 500 levels reached");
 }

@@ -301,6 +301,17 @@ impl Joins<'_, '_> {
         if info.list == Symbol::NONE || !self.is_wanted(info.list, top.start) {
             return;
         }
+        if let Some(guide) = self
+            .context
+            .guide
+            .filter(|_| catalog.trees_at(subtree).iter().all(|&tree| catalog.is_anchored(tree)))
+        {
+            let (start, end) =
+                (self.chart.columns.position_of(self.stack, top.start), self.chart.columns.position());
+            if guide.phrase(start.index()..end.index(), !info.has_foot) <= 0.0 {
+                return;
+            }
+        }
         for &tree in catalog.trees_at(subtree).iter().filter(|tree| live.trees.contains(tree.0)) {
             let named = Some(tree).filter(|tree| info.has_foot && catalog.named_trees.contains(tree.0));
             let edge = [Head::tree(tree).into(), top.slots];

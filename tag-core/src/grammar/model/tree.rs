@@ -20,6 +20,8 @@ pub enum NodeKind {
     Literal,
     /// The empty string.
     Empty,
+    /// The root of a sister tree, whose children are inserted among those of a node with its label.
+    Sister,
     /// A group, a repetition or a `!`, with its text as the label. Only the tree of an
     /// [`Alternative`](super::Alternative) has one, for drawing; it cannot be declared.
     Item,
@@ -58,6 +60,11 @@ impl Node {
     /// A foot: `VP*`.
     pub fn foot(label: impl Into<String>) -> Self {
         Self::new(NodeKind::Foot, label)
+    }
+
+    /// The root of a sister tree: `NP* { ... }`.
+    pub fn sister(label: impl Into<String>) -> Self {
+        Self::new(NodeKind::Sister, label)
     }
 
     /// An anchor: `V+`.
@@ -157,7 +164,7 @@ impl From<Node> for Subtree {
     }
 }
 
-/// An elementary tree: auxiliary if it has a foot, else initial.
+/// An elementary tree: auxiliary if it has a foot, a sister tree if its root says so, and else initial.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Tree {
