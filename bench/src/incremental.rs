@@ -1,12 +1,12 @@
-//! The paper's three claims, on XTAG English without features.
+//! The paper's claims, and what an edit costs: on XTAG English, and on grammars of many small modules.
 
 use std::path::Path;
 
 use tag_core::internal::with_empty_table;
 use tag_core::model::{Declaration, Family, Node, NodeKind, Tree};
-use tag_core::{Grammar, Parser};
+use tag_core::{Edit, Grammar, Parser};
 
-use crate::measure::{duration, median, paired, row, seconds};
+use crate::measure::{duration, median, megabytes, paired, row, seconds};
 use crate::xtag::{counts, load, sentences};
 
 fn eager(parser: &Parser) -> Parser {
@@ -59,30 +59,88 @@ pub fn run(data: &Path) {
     });
     row("First parse: eager / lazy table", medians(first), duration, "at least 10");
 
-    let warm = with_empty_table(&loaded);
+    let (warm, mut edited) = (with_empty_table(&loaded), loaded.without_table());
     let expected = counts(&warm, &corpus);
     let edits = new_trees(&loaded.grammar()).into_iter().zip(samples()).map(|(tree, sentence)| {
-        let (mut edited, mut results) = (warm.clone(), Vec::new());
-        let editing = seconds(|| edited.add(tree).unwrap());
-        let incremental = editing + seconds(|| results.push(counts(&edited, sentence)));
-        // Only the table's part of the work differs, so all three are charged for the edit itself.
-        let rebuilt = editing + seconds(|| results.push(counts(&eager(&edited), sentence)));
-        let discarded = editing + seconds(|| results.push(counts(&with_empty_table(&edited), sentence)));
+        counts(&edited, sentence);
+        let mut results = Vec::new();
+        let incremental = seconds(|| (edited.add(tree).unwrap(), results.push(counts(&edited, sentence))));
+        let fresh = || {
+            let mut parser = Parser::new(edited.grammar()).unwrap();
+            parser.set_features(false);
+            parser
+        };
+        let rebuilt = seconds(|| results.push(counts(&eager(&fresh()), sentence)));
+        let lazy = seconds(|| results.push(counts(&fresh(), sentence)));
         assert!(results.iter().all(|result| *result == results[0]));
-        [rebuilt, discarded, incremental]
+        [rebuilt, lazy, incremental]
     });
-    let [rebuilt, discarded, incremental] = medians(edits);
-    row("An edit and a parse: eager rebuild / incremental", [rebuilt, incremental], duration, "at least 10");
-    row(
-        "An edit and a parse: discarding the lazy table / incremental",
-        [discarded, incremental],
-        duration,
-        "",
-    );
+    let [rebuilt, lazy, incremental] = medians(edits);
+    row("An edit and a parse: eager rebuild / incremental", [rebuilt, incremental], duration, "at least 50");
+    row("An edit and a parse: a new lazy parser / incremental", [lazy, incremental], duration, "at least 10");
+
+    let (mut with_features, forty) = (load(data, true), &corpus[..40]);
+    let rounds = (0..9).map(|round| {
+        counts(&with_features, forty);
+        let warm = seconds(|| counts(&with_features, forty));
+        let tree = declared(&format!(r#"tree zz{round}: VP {{ "zz{round}" VP* }}"#));
+        [seconds(|| (with_features.add(tree).unwrap(), counts(&with_features, forty))), warm]
+    });
+    row("40 sentences with features: after an edit / warm", medians(rounds), duration, "at most 1.5");
 
     let eager = eager(&loaded);
     assert_eq!(counts(&eager, &corpus), expected);
     let times =
         paired(41, [&mut || seconds(|| counts(&warm, &corpus)), &mut || seconds(|| counts(&eager, &corpus))]);
     row("`short.txt` again: warm lazy / eager table", times, duration, "at most 1.05");
+}
+
+fn declared(text: &str) -> Grammar {
+    tag_formats::Reader::new().partial().read_str(text).unwrap().into_grammar()
+}
+
+fn module(number: usize) -> String {
+    format!(r#"tree s{number}: S {{ "k{number}" M{number}! }} tree m{number}: M{number} {{ "x" "y" }} "#)
+}
+
+/// The median seconds of: a parse; a tree for one module, and a parse; a new module, and a parse.
+fn in_modules(trees: usize) -> [f64; 3] {
+    let mut parser = Parser::new(declared(&(0..trees / 2).map(module).collect::<String>())).unwrap();
+    medians((0..101).map(|round| {
+        let (old, new) = (round * 4, trees + round);
+        let (tree, module) = (declared(&format!(r#"tree more{round}: M{old} {{ "x" "z" "y" }}"#)), declared(&module(new)));
+        let sentences = [format!("k{old} x y"), format!("k{old} x z y"), format!("k{new} x y")];
+        [
+            seconds(|| parser.parse(&sentences[0]).unwrap()),
+            seconds(|| (parser.add(tree).unwrap(), parser.parse(&sentences[1]).unwrap())),
+            seconds(|| (parser.add(module).unwrap(), parser.parse(&sentences[2]).unwrap())),
+        ]
+    }))
+}
+
+pub fn run_edits() {
+    let [large, small] = [100_000, 1000].map(in_modules);
+    for (index, work) in ["A parse", "A new tree and a parse", "A new module and a parse"].into_iter().enumerate() {
+        row(&format!("{work}: 100,000 / 1,000 trees"), [large[index], small[index]], duration, "at most 3");
+    }
+
+    let mut parser = Parser::new(declared(&(0..500).map(module).collect::<String>())).unwrap();
+    let tenths = (0..10).map(|tenth| {
+        let (mut time, mut bytes) = (0.0, 0);
+        for number in (1000 + tenth * 5000..).take(5000) {
+            let (module, removal) = (declared(&module(number)), Edit::new().remove_tree(&format!("s{number}")).remove_tree(&format!("m{number}")));
+            time += seconds(|| (parser.add(module).unwrap(), parser.parse(&format!("k{number} x y")).unwrap(), parser.apply(removal).unwrap()));
+            bytes = bytes.max(if number % 10 == 0 { parser.stats().bytes() } else { 0 });
+        }
+        [time, bytes as f64]
+    });
+    let tenths: Vec<[f64; 2]> = tenths.collect();
+    row("100,000 edits: the last / the first tenth", [tenths[9][0], tenths[0][0]], duration, "about 1");
+    row("The same, memory", [tenths[9][1], tenths[0][1]], megabytes, "about 1");
+
+    let file = |count: usize| (0..count).map(|n| format!(":- op({}, xfx, o{n}).\na o{n} b.\n", 100 + n % 50)).collect::<String>();
+    let read = |text: &str| example_prolog::Reader::new(text).unwrap().map(Result::unwrap).count();
+    let (long, short) = (file(10_000), file(1000));
+    let times = paired(3, [&mut || seconds(|| read(&long)), &mut || seconds(|| read(&short))]);
+    row("Prolog: 10,000 / 1,000 operators, each declared and used", times, duration, "about 10");
 }

@@ -12,7 +12,7 @@ mod xtag;
 use std::path::{Path, PathBuf};
 
 const USAGE: &str =
-    "usage: tag-bench [--data FOLDER] [--plot FILE.svg] [deterministic|lua|scaling|alto|xtag|incremental]...
+    "usage: tag-bench [--data FOLDER] [--plot FILE.svg] [deterministic|lua|scaling|edits|alto|xtag|incremental]...
 FOLDER holds xtag-english/, tulipac/ and sentences/; the parts that need it are skipped without it.";
 
 fn main() {
@@ -22,7 +22,7 @@ fn main() {
         match arg.as_str() {
             "--data" => data = args.next().map(PathBuf::from),
             "--plot" => plot = args.next().map(PathBuf::from),
-            "deterministic" | "lua" | "scaling" | "alto" | "xtag" | "incremental" => parts.push(arg),
+            "deterministic" | "lua" | "scaling" | "edits" | "alto" | "xtag" | "incremental" => parts.push(arg),
             _ => {
                 eprintln!("{USAGE}");
                 std::process::exit(2);
@@ -31,7 +31,7 @@ fn main() {
     }
     let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|own| own == part);
     println!("| Work | Measured | Ratio | Target |\n|---|---|---|---|");
-    for (part, run) in [("deterministic", deterministic::run as fn()), ("lua", lua::run), ("scaling", scaling::run)] {
+    for (part, run) in [("deterministic", deterministic::run as fn()), ("lua", lua::run), ("scaling", scaling::run), ("edits", incremental::run_edits)] {
         is_wanted(part).then(run);
     }
     let Some(data) = data else { return eprintln!("{USAGE}") };

@@ -75,7 +75,7 @@ impl View {
     /// Parses a sentence. Also returns its forest, if it has one.
     pub fn answer(
         &self,
-        engine: &Engine,
+        (parser, engine): (&Parser, &Engine),
         control: &Control,
         number: usize,
         sentence: &Sentence,
@@ -99,10 +99,10 @@ impl View {
                 None,
             );
         }
-        let (parser, mut fit) = (&engine.parser, None);
+        let mut fit = None;
         let (forest, errors) = match self.recovers && !engine.has_model() {
             true => parser.recover_with(text, control).into_parts(),
-            false => match engine.parse(text, control) {
+            false => match engine.parse(parser, text, control) {
                 Ok((forest, own)) => {
                     fit = own;
                     (Some(forest), Vec::new())

@@ -391,9 +391,12 @@ pub struct ConvertArgs {
 pub struct TestArgs {
     #[command(flatten)]
     pub model: ModelArgs,
-    /// Run again whenever the grammar or the file is saved
+    /// Run again whenever the grammar or the file is saved, and list the sentences that gained or lost parses
     #[arg(long)]
     pub watch: bool,
+    /// Only list the sentences that have gained or lost parses since this older grammar
+    #[arg(long, value_name = "OLD", conflicts_with = "watch")]
+    pub against: Option<PathBuf>,
     /// List all unused trees, not only the first
     #[arg(long)]
     pub all: bool,

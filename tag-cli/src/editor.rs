@@ -14,8 +14,7 @@ use crate::watch::{Files, WatchedGrammar};
 
 const UNDO_STEPS: usize = 100;
 
-/// All that `:undo` puts back. A parser's clone is cheap.
-#[derive(Clone)]
+/// All that `:undo` puts back.
 struct Version {
     parser: Parser,
     grammar: WatchedGrammar,
@@ -86,7 +85,9 @@ impl Editor {
         &mut self,
         change: impl FnOnce(&mut Self) -> Result<String, Failure>,
     ) -> Result<String, Failure> {
-        let before = self.now.clone();
+        let Version { parser, grammar, modules } = &self.now;
+        let before =
+            Version { parser: parser.without_table(), grammar: grammar.clone(), modules: modules.clone() };
         let report = change(self)?;
         if self.history.len() == UNDO_STEPS {
             self.history.pop_front();

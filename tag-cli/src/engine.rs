@@ -6,15 +6,14 @@ use tag_learn::{Analyser, Fit, Model};
 use crate::args::ModelArgs;
 use crate::output::{Failure, labelled, note};
 
-#[derive(Clone)]
+/// It does not keep the parser, whose next edit would then have to copy the table.
 pub struct Engine {
-    pub parser: Parser,
     analyser: Option<Analyser>,
     is_tokenised: bool,
 }
 
 impl Engine {
-    pub fn new(parser: Parser, args: &ModelArgs) -> Result<Self, Failure> {
+    pub fn new(parser: &Parser, args: &ModelArgs) -> Result<Self, Failure> {
         let analyser = args
             .model
             .as_ref()
@@ -25,16 +24,21 @@ impl Engine {
         if analyser.as_ref().is_some_and(|own| !own.knows_grammar()) {
             note(&labelled("warning", "the model knows no tree of this grammar; it was trained for another"));
         }
-        Ok(Self { parser, analyser, is_tokenised: args.tokenised })
+        Ok(Self { analyser, is_tokenised: args.tokenised })
     }
 
-    /// The same for a parser that may have been edited.
-    pub fn with(&self, parser: &Parser) -> Self {
-        let is_same = parser.grammar().is_same_version(&self.parser.grammar());
-        let analyser = self.analyser.as_ref().map(|own| {
-            if is_same { own.clone() } else { Analyser::new(parser.clone(), own.model().clone()) }
-        });
-        Self { parser: parser.clone(), analyser, ..*self }
+    /// Call it when the parser may have been edited.
+    pub fn follow(&mut self, parser: &Parser) {
+        if let Some(own) =
+            self.analyser.as_mut().filter(|own| !parser.grammar().is_same_version(&own.parser().grammar()))
+        {
+            *own = Analyser::new(parser.clone(), own.model().clone());
+        }
+    }
+
+    /// Whether a sentence is split and parsed by the grammar alone.
+    pub fn is_plain(&self) -> bool {
+        !self.has_model() && !self.is_tokenised
     }
 
     pub fn has_model(&self) -> bool {
@@ -42,16 +46,20 @@ impl Engine {
     }
 
     /// With a model, it also says what kind of analysis the forest is.
-    pub fn parse(&self, text: &str, control: &Control) -> Result<(Forest, Option<Fit>), ParseError> {
+    pub fn parse(
+        &self,
+        parser: &Parser,
+        text: &str,
+        control: &Control,
+    ) -> Result<(Forest, Option<Fit>), ParseError> {
         match &self.analyser {
             Some(analyser) => analyser
                 .analyse_with(text, self.is_tokenised, control)
                 .map(|own| (own.forest().clone(), Some(own.fit()))),
-            None if self.is_tokenised => self
-                .parser
-                .parse_lexed_with(text, text.split_whitespace(), control)
-                .map(|forest| (forest, None)),
-            None => self.parser.parse_with(text, control).map(|forest| (forest, None)),
+            None if self.is_tokenised => {
+                parser.parse_lexed_with(text, text.split_whitespace(), control).map(|forest| (forest, None))
+            }
+            None => parser.parse_with(text, control).map(|forest| (forest, None)),
         }
     }
 }

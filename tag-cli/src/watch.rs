@@ -23,6 +23,10 @@ fn stamp(path: &PathBuf) -> Stamp {
     Some((metadata.modified().ok()?, metadata.len()))
 }
 
+fn keeping(failure: Failure) -> Failure {
+    Failure(format!("{}\nkeeping the last good grammar", failure.0))
+}
+
 impl Files {
     /// Watches these too. Those that are watched already keep their stamps, so no save gets lost.
     pub fn include(&mut self, paths: &[PathBuf]) {
@@ -37,6 +41,13 @@ impl Files {
         let mut files = Self::default();
         files.include(paths);
         files
+    }
+
+    /// Reads the grammar again, and watches all that it reads.
+    pub fn read(&mut self, args: &GrammarArgs) -> Result<Loaded, Failure> {
+        let read = args.reader().read(args.path());
+        self.include(read.as_ref().map_or_else(tag_formats::Error::files, Loaded::files));
+        read.map_err(|error| keeping(error.into()))
     }
 
     /// Whether any has changed since the last call.
@@ -63,10 +74,7 @@ impl WatchedGrammar {
 
     /// Reads the files again and applies the difference. Returns what to tell the user.
     pub fn reload(&mut self, args: &GrammarArgs, parser: &mut Parser) -> Result<String, Failure> {
-        let keeping = |failure: Failure| Failure(format!("{}\nkeeping the last good grammar", failure.0));
-        let read = args.reader().read(args.path());
-        self.files.include(read.as_ref().map_or_else(tag_formats::Error::files, Loaded::files));
-        let loaded = read.map_err(|error| keeping(error.into()))?;
+        let loaded = self.files.read(args)?;
         let edit = Edit::new().replace(self.last_good.clone(), loaded.grammar().clone());
         let report = parser.apply(edit).map_err(|error| keeping(Failure::new(error)))?;
         let mut lines = warnings(loaded.warnings());

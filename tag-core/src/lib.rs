@@ -69,6 +69,6 @@ pub use guide::Guide;
 pub use input::Token;
 pub use inspect::{Conflict, ConflictKind, Move};
 pub use limits::{Control, Limit, LimitError, Meter, Stopped};
-pub use parser::{Edit, EditReport, Parser, Recovered, State, Stats, is_inserted};
+pub use parser::{Difference, Edit, EditReport, Items, Parser, Recovered, State, Stats, is_inserted};
 pub use table::StateId;
 pub use typed::ActionError;

@@ -107,7 +107,9 @@ impl Supertagged {
         }
         let columns: Vec<&str> = line.split('\t').collect();
         let [number, form, heads, trees @ ..] = &columns[..] else {
-            return Err(Error::new("a token has its number, its form, its heads and its trees, between tabs"));
+            return Err(Error::new(
+                "a token has its number, its form, its heads and its trees, between tabs",
+            ));
         };
         if number.parse() != Ok(self.0.len() + 1) {
             return Err(Error::new(format!(

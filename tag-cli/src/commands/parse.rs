@@ -30,8 +30,9 @@ pub fn run(args: &ParseArgs) -> Result<Status, Failure> {
     let reads_lines = args.sentences.is_empty() && args.file.is_empty();
     let to_terminal = args.output.output.is_none() && io::stdout().is_terminal();
     let view = View::new(&args.view, !reads_lines, to_terminal);
-    let (control, engine) = (Control::new(), Engine::new(parser, &args.model)?);
-    let answer = |number: usize, sentence: &Sentence| view.answer(&engine, &control, number, sentence).0;
+    let (control, engine) = (Control::new(), Engine::new(&parser, &args.model)?);
+    let answer =
+        |number: usize, sentence: &Sentence| view.answer((&parser, &engine), &control, number, sentence).0;
 
     let (mut output, mut document) =
         (Output::open(args.output.output.as_deref())?, Document::new(args.view.format.into()));

@@ -110,9 +110,10 @@ impl Repl {
     }
 
     fn parse(&mut self, sentence: &Sentence) -> Result<(), Failure> {
-        self.engine = self.engine.with(self.editor.parser());
-        let (answer, forest) =
-            cancellably(|control| self.view.answer(&self.engine, control, self.sentences, sentence));
+        self.engine.follow(self.editor.parser());
+        let (answer, forest) = cancellably(|control| {
+            self.view.answer((self.editor.parser(), &self.engine), control, self.sentences, sentence)
+        });
         self.sentences += 1;
         self.status = self.status.max(answer.status);
         self.last = match forest {
@@ -245,7 +246,7 @@ pub fn run(args: ReplArgs) -> Result<Status, Failure> {
     let editor = Editor::new(&args.grammar, &args.grammar.read()?)?;
     let view = View::new(&args.view, is_interactive, io::stdout().is_terminal());
     let (grammar_args, watches) = (args.grammar.clone(), args.watch);
-    let engine = Engine::new(editor.parser().clone(), &args.model)?;
+    let engine = Engine::new(editor.parser(), &args.model)?;
     let repl = Repl { args, editor, engine, view, last: None, sentences: 0, status: Status::Success };
     repl.keep_table_eager()?;
     let repl = Arc::new(Mutex::new(repl));

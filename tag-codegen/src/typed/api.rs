@@ -110,6 +110,7 @@ fn parts(scope: &Scope, State { field, accessor, .. }: &State) -> TokenStream {
         pub struct Parts<'a, 'input> {
             values: __actions::__Values<'input>,
             tokens: &'a [&'input str],
+            phrases: &'a [&'input str],
             span: ::core::ops::Range<usize>,
             #field
         }
@@ -118,6 +119,11 @@ fn parts(scope: &Scope, State { field, accessor, .. }: &State) -> TokenStream {
             /// The text of its own tokens and literals.
             pub fn tokens(&self) -> &[&'input str] {
                 self.tokens
+            }
+
+            /// The text of each of its labels, typed or not.
+            pub fn phrases(&self) -> &[&'input str] {
+                self.phrases
             }
 
             /// Its bytes in the input.
@@ -178,7 +184,7 @@ fn running(scope: &Scope, arms: &TokenStream, State { parameter, argument, .. }:
             #parameter
         ) -> ::core::result::Result<(), ::tag_core::ActionError> {
             let step = replay.foreign().ok_or("the grammar has a tree without a step")?;
-            let mut parts = Parts { values: ::core::default::Default::default(), tokens: &step.tokens, span: replay.span(), #argument };
+            let mut parts = Parts { values: ::core::default::Default::default(), tokens: &step.tokens, phrases: &step.texts, span: replay.span(), #argument };
             let mut count = 0;
             for label in &step.phrases {
                 match label.as_str() {
@@ -244,6 +250,11 @@ pub(super) fn items(scope: &Scope, arms: &TokenStream, plans: &[TokenStream]) ->
             pub fn parse<'input>(&self, text: &'input str, #parameter) -> #result {
                 let replay = self.0.replay(#start, text)?;
                 #evaluation
+            }
+
+            /// The value of the next item of a text, under the grammar as it is now; `None` at the end.
+            pub fn next_item<'input>(&self, items: &mut ::tag_core::Items<'input>, #parameter) -> ::core::option::Option<#result> {
+                self.0.replay_item(items).map(|replay| replay.and_then(|replay| #evaluation))
             }
 
             /// Every error of `text`, and the value of the text with those repaired.

@@ -5,7 +5,7 @@
 use super::context::Context;
 use crate::grammar::Name;
 use crate::lookup::TerminalSet;
-use crate::store::grown;
+use crate::store::PairMap;
 use crate::table::{StateId, Symbol};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,28 +37,32 @@ pub(super) enum Route {
 
 #[derive(Debug, Default)]
 pub(super) struct Actions {
-    /// By state, then by terminal set.
-    actions: Vec<Vec<Action>>,
-    /// By state, then by subtree.
-    routes: Vec<Vec<Route>>,
+    /// By state and terminal set.
+    actions: PairMap<Action>,
+    /// By state and subtree.
+    routes: PairMap<Route>,
     rivals: Vec<Box<[Action]>>,
-    pub(super) bytes: usize,
+    rival_bytes: usize,
 }
 
 impl Actions {
+    pub(super) fn heap_bytes(&self) -> usize {
+        self.actions.heap_bytes() + self.routes.heap_bytes() + self.rival_bytes
+    }
+
     #[inline]
     pub(super) fn action(&mut self, context: &Context, state: StateId, next: TerminalSet) -> Action {
-        match self.actions.get(state.index()).and_then(|row| row.get(next.index())) {
-            None | Some(Action::Unknown) => self.fill_action(context, state, next),
-            Some(&action) => action,
+        match self.actions.get([state.0, next.0]) {
+            Action::Unknown => self.fill_action(context, state, next),
+            action => action,
         }
     }
 
     #[inline]
     pub(super) fn route(&mut self, context: &Context, state: StateId, subtree: Symbol) -> Route {
-        match self.routes.get(state.index()).and_then(|row| row.get(subtree.index())) {
-            None | Some(Route::Unknown) => self.fill_route(context, state, subtree),
-            Some(&route) => route,
+        match self.routes.get([state.0, subtree.0]) {
+            Route::Unknown => self.fill_route(context, state, subtree),
+            route => route,
         }
     }
 
@@ -69,7 +73,7 @@ impl Actions {
     #[cold]
     fn fill_action(&mut self, context: &Context, state: StateId, next: TerminalSet) -> Action {
         let (catalog, closed, lookahead) =
-            (context.catalog, context.closed(state), context.lookup.lookahead(next));
+            (context.catalog, context.closed(state), || context.lookup.lookahead(context.catalog, next));
         let shifts =
             context.lookup.terminals(next).filter_map(|terminal| closed.goto(terminal)).map(Action::Shift);
         let reductions = catalog.reductions(context.states, state, lookahead).filter_map(|subtree| {
@@ -84,19 +88,20 @@ impl Actions {
             _ if catalog
                 .nullable_classes
                 .iter()
-                .any(|&class| closed.wants(class) && lookahead.follows.contains(class.0)) =>
+                .any(|&class| closed.wants(class) && lookahead().follows.contains(class.0)) =>
             {
                 Action::EmptyAnchor
             }
             [] => Action::Error,
             [action] => action,
             _ => {
-                self.bytes += size_of_val(&*all);
+                self.rival_bytes += size_of_val(&*all);
                 self.rivals.push(all);
                 Action::Conflict(self.rivals.len() as u32 - 1)
             }
         };
-        remember(&mut self.actions, state, next.index(), action, &mut self.bytes)
+        self.actions.insert([state.0, next.0], action);
+        action
     }
 
     #[cold]
@@ -109,19 +114,7 @@ impl Actions {
             (None, Some(Some(target)), &[tree]) => Route::Substitute(target, tree),
             _ => Route::Open,
         };
-        remember(&mut self.routes, state, subtree.index(), route, &mut self.bytes)
+        self.routes.insert([state.0, subtree.0], route);
+        route
     }
-}
-
-fn remember<T: Copy + Default>(
-    rows: &mut Vec<Vec<T>>,
-    state: StateId,
-    column: usize,
-    value: T,
-    bytes: &mut usize,
-) -> T {
-    let row = grown(rows, state.index());
-    *bytes += (column + 1).saturating_sub(row.len()) * size_of::<T>();
-    *grown(row, column) = value;
-    value
 }

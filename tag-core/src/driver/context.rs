@@ -43,7 +43,7 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn lookahead(&self, position: Position) -> &'a Lookahead {
-        self.lookup.lookahead(self.terminal_set(position))
+        self.lookup.lookahead(self.catalog, self.terminal_set(position))
     }
 
     #[inline]

@@ -53,7 +53,7 @@ impl Stack {
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
-        self.frames.heap_bytes() + self.actions.bytes + self.links.heap_bytes() + self.log.heap_bytes()
+        self.frames.heap_bytes() + self.actions.heap_bytes() + self.links.heap_bytes() + self.log.heap_bytes()
     }
 
     /// Runs while there is one action, and no further than the position `pause`. If it `LOGS`, it writes the log and

@@ -45,7 +45,7 @@ pub(super) fn for_each_way(
     mut offer: impl FnMut(Way),
 ) -> usize {
     let (catalog, closed, follows) =
-        (context.catalog, context.closed(below), &context.lookup.lookahead(next).follows);
+        (context.catalog, context.closed(below), &context.lookup.lookahead(context.catalog, next).follows);
     let mut consider = |symbol: Symbol, adjunctions, end, is_ambiguous| {
         if follows.contains(symbol.0)
             && let Some(target) = closed.goto(symbol)

@@ -1,9 +1,10 @@
-//! One version of a grammar with its table and caches: what a parse runs on. An edit makes a new one.
+//! A grammar with its table and caches: what a parse runs on.
 
+mod editing;
 mod stages;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use arc_swap::ArcSwap;
 pub(crate) use stages::{Cause, Failure, Goal, Parsed, Source};
@@ -15,7 +16,7 @@ use crate::input::{Lexer, PatternCache, Patterns, TypeIndex, Vocabulary};
 use crate::limits::{Limit, Limits, Meter, Stop};
 use crate::lookup::{Lookup, Selected};
 use crate::refine::{Recipes, Refiner};
-use crate::table::{Analysis, Catalog, Numbering, StateId, States};
+use crate::table::{Catalog, Numbering, Stamp, StateId, States};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Settings {
@@ -43,19 +44,6 @@ impl Default for Settings {
     }
 }
 
-/// What follows from the numbering alone, built on first use and shared by the versions that have that numbering.
-#[derive(Debug, Default)]
-pub(crate) struct Computed {
-    catalog: OnceLock<Catalog>,
-    analysis: OnceLock<Arc<Analysis>>,
-}
-
-impl Computed {
-    pub(crate) fn with(catalog: Catalog) -> Arc<Self> {
-        Arc::new(Self { catalog: catalog.into(), analysis: OnceLock::new() })
-    }
-}
-
 /// The tokens that were parsed, and those of them that the chart read.
 #[derive(Debug, Default)]
 pub(crate) struct Tally([AtomicU64; 2]);
@@ -75,13 +63,14 @@ impl Tally {
 pub(crate) struct Engine {
     pub(crate) store: Arc<Store>,
     pub(crate) numbering: Numbering,
-    pub(crate) computed: Arc<Computed>,
+    /// Built on first use, and shared until an edit.
+    catalog: Arc<OnceLock<Catalog>>,
     pub(crate) states: ArcSwap<States>,
     pub(crate) settings: Settings,
     pub(crate) tally: Tally,
     /// Shared by the versions that have the same tokens and skips.
-    pub(crate) patterns: Arc<OnceLock<Arc<Patterns>>>,
-    lexer: OnceLock<Lexer>,
+    patterns: Arc<OnceLock<Arc<Patterns>>>,
+    lexer: Arc<OnceLock<Lexer>>,
     #[expect(clippy::vec_box, reason = "each is large, and moves in and out for every parse")]
     scratches: Mutex<Vec<Box<Scratch>>>,
     /// Without features, and tolerant. They have a table of their own, so explaining closes none of ours.
@@ -99,7 +88,7 @@ pub(crate) struct Scratch {
     driver: Driver,
     refiner: Refiner,
     /// The table that the driver's cached actions are for, and its start state.
-    table: (Weak<States>, StateId),
+    table: Option<(Stamp, StateId)>,
 }
 
 /// Larger arenas are not worth keeping for the next sentence.
@@ -109,15 +98,14 @@ impl Engine {
     pub(crate) fn new(
         store: Arc<Store>,
         numbering: Numbering,
-        computed: Arc<Computed>,
         states: Arc<States>,
         settings: Settings,
     ) -> Self {
-        let (tally, patterns, lexer, scratches, explainers) = Default::default();
+        let (catalog, tally, patterns, lexer, scratches, explainers) = Default::default();
         Self {
             store,
             numbering,
-            computed,
+            catalog,
             states: ArcSwap::new(states),
             settings,
             tally,
@@ -129,15 +117,14 @@ impl Engine {
     }
 
     pub(crate) fn with(&self, settings: Settings, states: Arc<States>) -> Self {
-        Self::new(self.store.clone(), self.numbering.clone(), self.computed.clone(), states, settings)
+        Self {
+            catalog: self.catalog.clone(),
+            ..Self::new(self.store.clone(), self.numbering.clone(), states, settings)
+        }
     }
 
     pub(crate) fn catalog(&self) -> &Catalog {
-        self.computed.catalog.get_or_init(|| Catalog::new(&self.numbering, &self.store))
-    }
-
-    pub(crate) fn analysis(&self) -> &Arc<Analysis> {
-        self.computed.analysis.get_or_init(|| Arc::new(Analysis::new(self.catalog())))
+        self.catalog.get_or_init(|| Catalog::new(&self.numbering, &self.store))
     }
 
     pub(crate) fn vocabulary(&self) -> Vocabulary<'_> {
@@ -197,16 +184,15 @@ impl Engine {
 
     fn new_scratch(&self) -> Box<Scratch> {
         let unification = self.settings.unification;
-        let analysis = self.settings.lookahead.then(|| self.analysis().clone());
         Box::new(Scratch {
             types: TypeIndex::default(),
             lexer_cache: None,
-            lookup: Lookup::new(&self.vocabulary(), unification, analysis),
+            lookup: Lookup::new(unification, self.settings.lookahead),
             selected: Selected::default(),
             recipes: Recipes::new(unification, &self.store),
             driver: Driver::default(),
             refiner: Refiner::default(),
-            table: (Weak::new(), StateId::NONE),
+            table: None,
         })
     }
 

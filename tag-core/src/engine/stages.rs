@@ -9,7 +9,7 @@ use crate::forest::{Analyses, Forest, apply_guide};
 use crate::grammar::model::UNKNOWN_WORD;
 use crate::grammar::{Name, Word};
 use crate::guide::Guide;
-use crate::input::{Input, Position, Sentence, SentenceBuilder, Token};
+use crate::input::{Input, Position, Sentence, SentenceBuilder, Token, TokenType, Window};
 use crate::limits::{Meter, Stop};
 use crate::refine::{Recipes, Refiner};
 use crate::table::States;
@@ -18,6 +18,8 @@ pub(crate) enum Source<'a> {
     Text(&'a str),
     /// Like `Text`, but the lexer reads on past what nothing matches.
     Damaged(&'a str),
+    /// Like `Damaged`, for a part of the text.
+    Part(&'a str, Window<&'a mut dyn FnMut(std::ops::Range<usize>, TokenType) -> bool>),
     /// With the text that they lie in, if that is known.
     Tokens(Vec<Token>, Option<&'a str>),
     Guided(Vec<Token>, &'a str, &'a dyn Guide),
@@ -134,7 +136,7 @@ impl Engine {
         let found = { stages }();
         self.tally.add(sentence.tokens.len() as u64, std::mem::take(&mut scratch.driver.charted_tokens));
         if let Some(text) = text.filter(|_| !matches!(found, Ok(Found::Log(_)))) {
-            text.clone_into(&mut sentence.input.text);
+            sentence.input.text = text.into();
         }
         match found {
             Ok(Found::Log(log)) => Ok(Parsed::Log(log, sentence.input)),
@@ -162,7 +164,7 @@ impl Engine {
         meter.check(match &source {
             Source::Sentence(sentence) => sentence.heap_bytes(),
             Source::Text(text) | Source::Damaged(text) => text.len(),
-            Source::Guided(_, text, _) => text.len(),
+            Source::Guided(_, text, _) | Source::Part(text, _) => text.len(),
             Source::Tokens(tokens, text) => {
                 tokens.iter().map(Token::heap_bytes).chain(text.map(str::len)).sum()
             }
@@ -171,17 +173,26 @@ impl Engine {
         let lexer = self.lexer(&meter.limits)?;
         let mut lexer = lexer
             .map(|lexer| (lexer, scratch.lexer_cache.get_or_insert_with(|| lexer.patterns.create_cache())));
+        let whole = Window { start: 0, is_last: |_, _| false };
         let mut sentence = match (source, &mut lexer) {
             (Source::Sentence(sentence), _) => return Ok(sentence.clone()),
-            (Source::Text(text), Some((lexer, cache))) => {
-                lexer.tokenise(cache, text, false, builder, meter)?
-            }
+            (Source::Text(text), Some((lexer, cache))) => lexer.tokenise(
+                cache,
+                text,
+                Window { start: 0, is_last: |_, kind: TokenType| kind.is_unknown() },
+                builder,
+                meter,
+            )?,
             (Source::Damaged(text), Some((lexer, cache))) => {
-                lexer.tokenise(cache, text, true, builder, meter)?
+                lexer.tokenise(cache, text, whole, builder, meter)?
+            }
+            (Source::Part(text, window), Some((lexer, cache))) => {
+                lexer.tokenise(cache, text, window, builder, meter)?
             }
             (Source::Text(text) | Source::Damaged(text), None) => {
-                vocabulary.tokenise(text, builder, meter)?
+                vocabulary.tokenise(text, whole, builder, meter)?
             }
+            (Source::Part(text, window), None) => vocabulary.tokenise(text, window, builder, meter)?,
             (Source::Guided(tokens, text, _), _) => {
                 let mut sentence = builder.take_tokens(tokens, Some(text), &vocabulary, |_| Name::NONE);
                 sentence.separate_types();
@@ -256,15 +267,16 @@ impl Engine {
         sentence: &'a Sentence,
         scratch: &'a mut Scratch,
     ) -> (Context<'a>, &'a mut Driver, &'a mut Refiner, &'a mut Recipes) {
-        if scratch.table.0.as_ptr() != Arc::as_ptr(states) {
-            scratch.table = (Arc::downgrade(states), self.start_state(states));
-            scratch.driver.forget_actions();
-        }
+        let start =
+            scratch.table.filter(|table| table.0 == states.stamp).map(|table| table.1).unwrap_or_else(|| {
+                scratch.driver.forget_actions();
+                scratch.table.insert((states.stamp, self.start_state(states))).1
+            });
         let context = Context {
             store: &self.store,
             catalog: self.catalog(),
             states,
-            start: scratch.table.1,
+            start,
             lookup: &scratch.lookup,
             selected: &scratch.selected,
             tokens: &sentence.tokens,

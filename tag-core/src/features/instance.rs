@@ -139,6 +139,10 @@ pub(crate) struct Templates {
 }
 
 impl Templates {
+    pub(crate) fn forget(&mut self, tree: Name) {
+        self.by_tree.remove(&tree);
+    }
+
     /// The structures of each node in one use of `tree`, or `None` if its features clash.
     /// Top and bottom are one structure where nothing can adjoin.
     pub(crate) fn instantiate(

@@ -1,6 +1,7 @@
 //! The grammar in its stored form: trees, families, lexicon and tokens, with names as numbers.
 
 mod builder;
+mod changes;
 mod collect;
 mod equations;
 mod fault;
@@ -20,10 +21,12 @@ mod warning;
 use std::sync::Arc;
 
 pub use builder::{EntryId, EquationId, FormIds, GrammarBuilder, InflectionId, WordId};
+pub(crate) use changes::{Changes, anchor_names};
 pub(crate) use equations::{StoredEquation, StoredPath, StoredSlot, StoredStatement};
 pub use fault::{Fault, GrammarError, Subject};
 pub(crate) use lexicon::{Lexicon, StoredEntry};
 use model::{Declaration, Equation, Family, Start, TokenDefinition, TypeRule, Weight};
+pub(crate) use rule_checks::Labels;
 pub(crate) use rules::Guarded;
 use rules::{HIDDEN, Rules};
 use tokens::Keywords;
@@ -173,15 +176,6 @@ impl Store {
         !self.settings.get(LOWERCASE_FIRST).is_empty()
     }
 
-    /// Whether the edits since `older` was cloned changed only words, under selections that were in use.
-    pub(crate) fn has_same_structure(&self, older: &Self) -> bool {
-        self.trees.is_unchanged_from(&older.trees)
-            && self.rules.alternatives.is_unchanged_from(&older.rules.alternatives)
-            && self.families.is_unchanged_from(&older.families)
-            && self.settings.is_unchanged_from(&older.settings)
-            && self.lexicon.selections_in_use().eq(older.lexicon.selections_in_use())
-    }
-
     /// Adds a declaration. A tree, family, token or start replaces the one of the same name.
     pub(crate) fn declare(&mut self, declaration: &Declaration) {
         match declaration {
@@ -215,17 +209,14 @@ impl Store {
         }
     }
 
-    /// Everything but the lexicon, as plain values.
-    pub(crate) fn structure(&self) -> impl Iterator<Item = Declaration> {
+    /// What is neither a tree, a family nor a lemma, as plain values.
+    pub(crate) fn settings(&self) -> impl Iterator<Item = Declaration> {
         let start = self.start().map(|(label, features)| {
             Start::new(self.name(label)).with_features(self.export_equations(features)).into()
         });
         let tokens = self
             .token_patterns()
             .map(|(name, pattern)| TokenDefinition { name: self.name(name).to_owned(), pattern }.into());
-        let families = self
-            .families()
-            .map(|(name, trees)| Family::new(self.name(name), self.export_names(trees)).into());
         start
             .into_iter()
             .chain(self.lowercases_first().then_some(Declaration::LowercaseFirst))
@@ -233,8 +224,14 @@ impl Store {
             .chain(self.skips().map(Declaration::Skip))
             .chain(self.soft_words().map(|word| Declaration::Soft(self.word(word).to_owned())))
             .chain(self.export_type_rules().map(Declaration::Types))
-            .chain(self.visible_trees().map(|tree| self.export_declaration(tree)))
-            .chain(families)
+    }
+
+    /// Everything but the lexicon, as plain values.
+    pub(crate) fn structure(&self) -> impl Iterator<Item = Declaration> {
+        let families = self
+            .families()
+            .map(|(name, trees)| Family::new(self.name(name), self.export_names(trees)).into());
+        self.settings().chain(self.visible_trees().map(|tree| self.export_declaration(tree))).chain(families)
     }
 
     pub(crate) fn export_declaration(&self, tree: Tree) -> Declaration {

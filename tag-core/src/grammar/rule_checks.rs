@@ -3,12 +3,25 @@
 use rustc_hash::FxHashSet;
 
 use super::model::{Alternative, Item, NodeKind};
-use super::{Fault, Name, Store, Tree, Warning, WarningKind};
+use super::{Changes, Fault, Name, Store, Tree, Warning, WarningKind};
 use crate::store::Bits;
 use crate::text::nearest;
 
 /// The table keeps the rank of a level in 14 bits.
 pub(crate) const MOST_LEVELS: usize = 16_000;
+
+/// What the table knows of the grammar before an edit, which spares the checks a walk over it.
+pub(crate) trait Labels {
+    /// It may err towards yes.
+    fn can_be_empty(&self, label: Name) -> bool;
+    /// Whether it is the root of an initial tree that is not among `except`, which is sorted.
+    fn is_defined(&self, label: Name, except: &[Name]) -> bool;
+    /// Whether a tree that is not among `except` may have it as a substitution node.
+    fn is_used(&self, label: Name, except: &[Name]) -> bool;
+    /// Whether some constraint names the tree.
+    fn is_named(&self, tree: Name) -> bool;
+    fn operators(&self) -> usize;
+}
 
 impl Store {
     /// The labels of the initial trees that need no token and no adjunction.
@@ -32,10 +45,10 @@ impl Store {
         }
     }
 
-    fn can_be_empty(&self, item: &Item, empty_labels: &Bits) -> bool {
+    fn can_be_empty(&self, item: &Item, empty_labels: &dyn Fn(Name) -> bool) -> bool {
         match item {
             Item::Name(name) => {
-                self.find_name(name).is_some_and(|name| empty_labels.contains(name.0) && !self.is_token(name))
+                self.find_name(name).is_some_and(|name| empty_labels(name) && !self.is_token(name))
             }
             Item::Literal(text) => text.is_empty(),
             Item::Group(sequences) => {
@@ -48,17 +61,58 @@ impl Store {
 
     /// Each repetition of what can be empty, with its alternative.
     fn empty_repetitions(&self) -> Vec<(Name, Alternative, Item)> {
-        let (mut found, mut empty_labels) = (Vec::new(), None);
+        let (mut found, empty_labels) = (Vec::new(), std::cell::LazyCell::new(|| self.empty_labels()));
         for (name, alternative) in self.alternatives() {
             for (item, _) in alternative.all_items() {
                 if let Item::ZeroOrMore(repeated, _) | Item::OneOrMore(repeated, _) = item
-                    && self.can_be_empty(repeated, empty_labels.get_or_insert_with(|| self.empty_labels()))
+                    && self.can_be_empty(repeated, &|label| empty_labels.contains(label.0))
                 {
                     found.push((name, alternative.clone(), item.clone()));
                 }
             }
         }
         found
+    }
+
+    pub(super) fn rules_are_plainly_sound(
+        &self,
+        older: &Store,
+        changes: &Changes,
+        labels: &dyn Labels,
+    ) -> bool {
+        let changed = |store| {
+            changes.trees.iter().filter_map(move |&tree| {
+                Store::tree(store, tree).filter(|_| store.hidden_index(tree).is_none())
+            })
+        };
+        let roots: FxHashSet<Name> = changed(self).map(|tree| tree.root().label()).collect();
+        let is_defined = |label| roots.contains(&label) || labels.is_defined(label, &changes.trees);
+        let can_be_empty = |item: &Item| self.can_be_empty(item, &|label| labels.can_be_empty(label));
+        let is_sound = |item: &Item| match item {
+            Item::Name(name) => {
+                self.find_name(name).is_some_and(|name| self.is_token(name) || is_defined(name))
+            }
+            Item::Not(next) => {
+                !matches!(&**next, Item::Name(name) if self.find_name(name).is_none_or(|name| !self.is_token(name)))
+            }
+            Item::ZeroOrMore(repeated, _) | Item::OneOrMore(repeated, _) => !can_be_empty(repeated),
+            _ => true,
+        };
+        // If no new tree can be empty, no label becomes so.
+        let is_sound_and_solid = |tree: Tree| match self.export_alternative(tree.name) {
+            Some(own) => {
+                own.all_items().all(|(item, _)| is_sound(item)) && !own.items.iter().all(can_be_empty)
+            }
+            None => tree.nodes().any(|(_, node)| match node.kind {
+                NodeKind::Substitution => !labels.can_be_empty(node.label()),
+                kind => matches!(kind, NodeKind::Literal | NodeKind::Anchor | NodeKind::Foot),
+            }),
+        };
+        labels.operators() + changes.trees.len() <= MOST_LEVELS
+            && changed(self).all(is_sound_and_solid)
+            && changed(older)
+                .map(|tree| tree.root().label())
+                .all(|label| is_defined(label) || !labels.is_used(label, &changes.trees))
     }
 
     fn is_new(&self, tree: Name, older: Option<&Store>) -> bool {

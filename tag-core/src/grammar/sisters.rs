@@ -21,7 +21,8 @@ impl Store {
     }
 
     pub(crate) fn has_same_sisters(&self, other: &Self) -> bool {
-        self.rules.sisters.iter().map(|own| own.0).eq(other.rules.sisters.iter().map(|own| own.0))
+        let (own, other) = (&self.rules.sisters, &other.rules.sisters);
+        own.changed_since(other).into_iter().all(|label| own.count(label).min(other.count(label)) > 0)
     }
 
     #[inline]

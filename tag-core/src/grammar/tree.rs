@@ -124,10 +124,6 @@ impl<'a> Tree<'a> {
         self.nodes().find(|(_, node)| node.name() == name).map(|(index, _)| index)
     }
 
-    pub(crate) fn is_same_as(self, other: Tree) -> bool {
-        std::ptr::eq(self.row, other.row) || self.row == other.row
-    }
-
     /// The Gorn address of a node: `0` for the root, then `2`, `2.1`.
     pub(crate) fn address(self, target: u32) -> String {
         let (mut steps, mut here) = (Vec::new(), 0);

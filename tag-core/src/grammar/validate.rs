@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::changes::anchor_names;
 use super::fault::{Fault, Subject};
 use super::model::{Item, NodeKind};
-use super::{Name, Selection, Store};
+use super::{Changes, Labels, Name, Selection, Store};
 
 fn unknown(store: &Store, subject: Subject, name: Name, is_family: bool, place: &str) -> Fault {
     let text = store.name(name);
@@ -88,29 +89,46 @@ impl Store {
         faults
     }
 
+    /// Whether an edit has neither [`faults`](Self::faults) nor [`rule_warnings`](Self::rule_warnings), as far as that shows
+    /// without going over the grammar.
+    pub(crate) fn is_plainly_sound(&self, older: &Store, changes: &Changes, labels: &dyn Labels) -> bool {
+        let exist = |trees: &[u32]| trees.iter().all(|&tree| self.tree(Name(tree)).is_some());
+        let is_sound = |&name: &Name| match (older.tree(name), self.tree(name)) {
+            (_, None) => !labels.is_named(name),
+            (Some(old), Some(new)) if anchor_names(old) != anchor_names(new) => false,
+            (_, Some(new)) => new.nodes().all(|(_, node)| exist(self.record(node.allowed))),
+        };
+        !changes.is_global
+            && changes.trees.iter().all(is_sound)
+            && changes.families.iter().all(|&family| exist(self.family(family).unwrap_or_default()))
+            && (changes.selections.iter().filter(|own| self.lexicon.selection_uses.count(own.0) > 0))
+                .all(|&own| self.unsound_targets(own, Some(older)).is_empty())
+            && (!self.has_rules() || self.rules_are_plainly_sound(older, changes, labels))
+    }
+
+    /// Each with whether it is a family.
+    fn unsound_targets(&self, selection: Selection, older: Option<&Store>) -> Vec<(Name, bool)> {
+        let (parts, mut order) = (self.lexicon.selection(selection), Vec::new());
+        let is_old = older.is_some_and(|older| older.lexicon.selection_uses.count(selection.0) > 0);
+        let mut fits = |name: Name| self.tree(name).is_some_and(|tree| parts.fits(tree, &mut order));
+        // An entry that names its anchors skips the trees that lack them, as XTAG's do.
+        let lenient = !parts.is_positional();
+        let mut is_sound = |name, is_family| match (is_family, self.family(name)) {
+            (false, _) => self.tree(name).is_some() && (lenient || fits(name)),
+            (true, None) => false,
+            (true, Some(members)) => {
+                let mut known = members.iter().map(|&tree| Name(tree)).filter(|&t| self.tree(t).is_some());
+                lenient || is_old || known.clone().next().is_none() || known.any(&mut fits)
+            }
+        };
+        parts.targets().filter(|&(name, is_family)| !is_sound(name, is_family)).collect()
+    }
+
     fn add_lexical_faults(&self, older: Option<&Store>, faults: &mut Vec<Fault>) {
         let mut bad: FxHashMap<Selection, Vec<(Name, bool)>> = FxHashMap::default();
-        let mut order = Vec::new();
         for selection in self.lexicon.selections_in_use() {
-            let parts = self.lexicon.selection(selection);
-            let is_old = older.is_some_and(|older| older.lexicon.selection_uses.count(selection.0) > 0);
-            let mut fits = |name: Name| self.tree(name).is_some_and(|tree| parts.fits(tree, &mut order));
-            for (name, is_family) in parts.targets() {
-                // An entry that names its anchors skips the trees that lack them, as XTAG's do.
-                let lenient = !parts.is_positional();
-                let sound = match (is_family, self.family(name)) {
-                    (false, _) => self.tree(name).is_some() && (lenient || fits(name)),
-                    (true, None) => false,
-                    (true, Some(members)) => {
-                        let mut known =
-                            members.iter().map(|&tree| Name(tree)).filter(|&t| self.tree(t).is_some());
-                        lenient || is_old || known.clone().next().is_none() || known.any(&mut fits)
-                    }
-                };
-                if !sound {
-                    bad.entry(selection).or_default().push((name, is_family));
-                }
-            }
+            let targets = self.unsound_targets(selection, older);
+            bad.extend((!targets.is_empty()).then_some((selection, targets)));
         }
         if bad.is_empty() {
             return;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::patterns::{Found, PatternCache, Patterns};
 use super::trie::Trie;
-use super::{Sentence, SentenceBuilder, TokenType, Trouble, Vocabulary};
+use super::{Sentence, SentenceBuilder, TokenType, Trouble, Vocabulary, Window};
 use crate::grammar::{Name, Store, Word};
 use crate::limits::{Meter, Stop};
 use crate::pattern::Match;
@@ -30,6 +30,14 @@ impl Lexer {
         let mut words = Trie::default();
         vocabulary.all().for_each(|(word, text)| words.insert(text.as_bytes(), word));
         Self { words, patterns }
+    }
+
+    /// Looks for a word or no longer, as the vocabulary now has it.
+    pub(crate) fn update(&mut self, vocabulary: &Vocabulary, word: Word) {
+        let text = vocabulary.store.word(word);
+        if crate::grammar::is_ordinary_word(text) {
+            self.words.insert(text.as_bytes(), if vocabulary.knows(word) { word } else { Word::NONE });
+        }
     }
 
     /// The lexeme at `start`, which must be inside `text`.
@@ -99,23 +107,25 @@ impl Lexer {
         }
     }
 
-    /// Text that nothing matches becomes an unknown token, which is the last unless it `reads_on`.
+    /// Text that nothing matches becomes an unknown token.
     pub(crate) fn tokenise(
         &self,
         cache: &mut PatternCache,
         text: &str,
-        reads_on: bool,
+        mut window: Window<impl FnMut(Range<usize>, TokenType) -> bool>,
         mut sentence: SentenceBuilder,
         meter: &mut Meter,
     ) -> Result<Sentence, Stop> {
-        let (mut start, mut outcome) = (0, Ok(()));
+        let (mut start, mut outcome) = (window.start, Ok(()));
         while start < text.len() && outcome.is_ok() {
             let Lexeme { bytes, kind, read } = self.next(cache, text, start);
             start = bytes.end;
             if let Some(kind) = kind {
                 if kind.is_unknown() {
                     self.note_trouble(cache, text, bytes.start, &mut sentence);
-                    start = if reads_on { start } else { text.len() };
+                }
+                if (window.is_last)(bytes.clone(), kind) {
+                    start = text.len();
                 }
                 sentence.push(bytes, kind);
             }

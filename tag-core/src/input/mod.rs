@@ -8,6 +8,7 @@ mod trie;
 mod words;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 pub(crate) use lexer::Lexer;
 pub(crate) use patterns::{PatternCache, Patterns};
@@ -57,7 +58,8 @@ impl<T: AsRef<str>> From<T> for Token {
 /// The text of a sentence and where its tokens lie.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Input {
-    pub(crate) text: String,
+    /// The items of one text share it.
+    pub(crate) text: Arc<str>,
     pub(crate) spans: Vec<[u32; 2]>,
     /// The spans that a program gave its own tokens.
     given_spans: Vec<Range<usize>>,
@@ -118,18 +120,8 @@ impl Input {
         !self.given_spans.is_empty()
     }
 
-    pub(crate) fn without_text(&self) -> Self {
-        Self {
-            text: String::new(),
-            spans: self.spans.clone(),
-            given_spans: self.given_spans.clone(),
-            insertions: self.insertions.clone(),
-            guessed: Vec::new(),
-        }
-    }
-
     pub(crate) fn with_text(self, text: &str) -> Self {
-        Self { text: text.to_owned(), ..self }
+        Self { text: text.into(), ..self }
     }
 
     pub(crate) fn tokens(&self) -> impl ExactSizeIterator<Item = &str> {
@@ -218,6 +210,22 @@ impl Sentence {
         self.tokens = (0..self.tokens.len() as u32).map(TypeId).collect();
     }
 
+    /// Its first tokens.
+    pub(crate) fn prefix(&self, len: usize) -> Self {
+        let input = Input {
+            text: self.input.text.clone(),
+            spans: self.input.spans[..len].to_vec(),
+            guessed: self.input.guessed.iter().copied().filter(|&own| own < len).collect(),
+            ..Input::default()
+        };
+        Self {
+            input,
+            tokens: self.tokens[..len].to_vec(),
+            types: self.types.clone(),
+            troubles: self.troubles.clone(),
+        }
+    }
+
     pub(crate) fn unknown_tokens(&self) -> impl Iterator<Item = usize> {
         let unknown =
             self.types.iter().position(|&kind| kind == TokenType::default()).map(|id| TypeId(id as u32));
@@ -228,6 +236,13 @@ impl Sentence {
     pub(crate) fn heap_bytes(&self) -> usize {
         self.input.text.len() + self.tokens.len() * (size_of::<TypeId>() + size_of::<[u32; 2]>())
     }
+}
+
+/// Which part of a text to read.
+pub(crate) struct Window<F> {
+    pub(crate) start: usize,
+    /// Whether to stop after a token, given its bytes.
+    pub(crate) is_last: F,
 }
 
 /// Numbers the types of a sentence without hashing. It is kept between sentences, and blank between them.
@@ -322,7 +337,7 @@ impl<'a> SentenceBuilder<'a> {
             end = span.end;
             self.push(span, kind);
         }
-        self.sentence.input.text = text;
+        self.sentence.input.text = text.into();
         self.finish()
     }
 

@@ -2,7 +2,7 @@
 
 use unicode_normalization::char::is_combining_mark;
 
-use super::{Sentence, SentenceBuilder, TokenType};
+use super::{Sentence, SentenceBuilder, TokenType, Window};
 use crate::grammar::model::UNKNOWN_WORD;
 use crate::grammar::{Name, Store, Word, is_ordinary_word};
 use crate::limits::{Meter, Stop};
@@ -73,11 +73,13 @@ impl Vocabulary<'_> {
     pub(crate) fn tokenise(
         &self,
         text: &str,
+        mut window: Window<impl FnMut(std::ops::Range<usize>, TokenType) -> bool>,
         mut sentence: SentenceBuilder,
         meter: &mut Meter,
     ) -> Result<Sentence, Stop> {
         let mut outcome = Ok(());
-        for piece in text.split_whitespace() {
+        for piece in text[window.start..].split_whitespace() {
+            let first = sentence.sentence.tokens.len();
             let start = piece.as_ptr().addr() - text.as_ptr().addr();
             let kind = self.classify(piece, sentence.is_empty());
             // Splitting may keep a way, and try many parts, for each byte.
@@ -89,6 +91,12 @@ impl Vocabulary<'_> {
                 _ if outcome.is_err() => break,
                 Some(kind) => sentence.push(start..start + piece.len(), kind),
                 None => self.split(piece, start, &mut sentence),
+            }
+            let Sentence { input, tokens, types, .. } = &sentence.sentence;
+            if (first..tokens.len())
+                .any(|own| (window.is_last)(input.text_span(own..own + 1), types[tokens[own].index()]))
+            {
+                break;
             }
         }
         let sentence = sentence.finish();

@@ -77,7 +77,7 @@ impl Parser {
             .map(Symbol)
             .filter(|&s| catalog.symbol(s).kind.is_terminal() && examples.shortest.of(s).is_some());
         let lookahead = |next: Option<Symbol>| match engine.settings.lookahead {
-            true => Lookahead::new(catalog, engine.analysis(), next.as_ref().map(std::slice::from_ref)),
+            true => Lookahead::new(catalog, next.as_ref().map(std::slice::from_ref)),
             false => Lookahead::unrestricted(catalog, next.as_slice()),
         };
         let lookaheads: Vec<_> =
@@ -91,14 +91,14 @@ impl Parser {
         for (state, closed, prefix) in automaton.closed_states() {
             let predicted: Vec<Symbol> = catalog
                 .symbols_in_use(Kind::Subtree)
-                .filter(|&s| catalog.predicts(closed.wanted(), s))
+                .filter(|&s| catalog.predicts(|own| closed.wants(own), s))
                 .collect();
             let found = lookaheads.iter().filter_map(|&(next, ref lookahead)| {
                 let shift = next
                     .filter(|&terminal| closed.goto(terminal).is_some())
                     .map(|terminal| ("shift", terminal, Name::NONE));
                 let reductions = catalog
-                    .reductions(&states, state, lookahead)
+                    .reductions(&states, state, || lookahead)
                     .filter(|&subtree| subtree != catalog.goal || next.is_none());
                 let reductions = reductions.map(|subtree| {
                     (if subtree == catalog.goal { "accept" } else { "reduce" }, subtree, Name::NONE)

@@ -144,7 +144,7 @@ impl<'a> Automaton<'a> {
                     next.and_then(|next| self.states.closed(target, catalog).goto(next))
                         .map(|shifted| stacks(&probe, Some(shifted))),
                 );
-                for subtree in catalog.reductions(self.states, target, lookahead) {
+                for subtree in catalog.reductions(self.states, target, || lookahead) {
                     match subtree == catalog.goal {
                         true => found.extend(next.is_none().then(|| stacks(&probe, None))),
                         false => pending.push_back(Probe {

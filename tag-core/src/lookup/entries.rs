@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::features::{Heap, Lexical, Templates, Unification};
-use crate::grammar::{Name, Record, Store, StoredEntry, Word};
+use crate::grammar::{Changes, Name, Record, Selection, Store, StoredEntry, Word};
 use crate::input::{TypeId, Vocabulary};
 use crate::limits::{Meter, Stop};
 use crate::store::{Interner, ids};
@@ -34,16 +34,18 @@ pub(super) struct Choices {
     /// The same by lexical class.
     pub(super) fillings: Vec<(Symbol, Key)>,
     pub(super) phrases: Vec<StoredEntry>,
+    selections: Vec<Selection>,
 }
 
 /// One way to fill an anchor: a type, or `TypeId::NONE` for the empty word; and its inflection.
 type Filling = (TypeId, Record);
 
-/// What is known about one version of the lexicon. It grows with the words seen.
+/// What is known about the lexicon. It grows with the words seen, and forgets what an edit touches.
 #[derive(Debug, Default)]
 pub(super) struct Entries {
     features: bool,
-    choices: FxHashMap<[Word; 2], Arc<Choices>>,
+    /// Those of single words; and those of first words, together with their lower-case forms.
+    choices: [FxHashMap<[Word; 2], Arc<Choices>>; 2],
     identities: Interner,
     key_ids: FxHashMap<(u32, u64), Key>,
     keys_by_source: FxHashMap<Vec<u32>, Option<Key>>,
@@ -58,6 +60,25 @@ pub(super) struct Entries {
 impl Entries {
     pub(super) fn new(unification: Unification) -> Self {
         Self { features: unification.is_on(), anchoring_heap: unification.heap(), ..Self::default() }
+    }
+
+    /// `trees` are the older ones with anchors that an edit has replaced, removed or numbered anew.
+    pub(super) fn forget(&mut self, changes: &Changes, trees: &FxHashSet<Name>) {
+        changes.words.iter().for_each(|&word| drop(self.choices[0].remove(&[word, Word::NONE])));
+        if !changes.words.is_empty() && !self.choices[1].is_empty() {
+            self.choices[1]
+                .retain(|words, _| words.iter().all(|word| changes.words.binary_search(word).is_err()));
+        }
+        if !trees.is_empty() || !changes.selecting.is_empty() {
+            let is_current = |own: &Choices| {
+                own.selections.iter().all(|own| changes.selecting.binary_search(own).is_err())
+                    && (trees.is_empty() || own.uses.iter().all(|own| !trees.contains(&own.0)))
+            };
+            self.choices.iter_mut().for_each(|all| all.retain(|_, own| is_current(own)));
+        }
+        if !trees.is_empty() {
+            self.usable.retain(|(tree, _), _| !trees.contains(tree));
+        }
     }
 
     /// Whether the features of a tree and its words agree.
@@ -147,7 +168,8 @@ impl Entries {
         templates: &mut Templates,
         words: [Word; 2],
     ) -> Arc<Choices> {
-        if let Some(choices) = self.choices.get(&words) {
+        let is_pair = usize::from(words[1] != Word::NONE);
+        if let Some(choices) = self.choices[is_pair].get(&words) {
             return choices.clone();
         }
         let (store, lexicon) = (vocabulary.store, &vocabulary.store.lexicon);
@@ -160,6 +182,7 @@ impl Entries {
                     choices.phrases.push(entry);
                     continue;
                 }
+                choices.selections.push(entry.selection);
                 for (_, inflection) in lexicon.forms(lexeme).filter(|form| form.0 == word) {
                     if let Some(key) = self.key(vocabulary, entry.usage, 0, &[(TypeId::NONE, inflection)]) {
                         store.for_each_selected(entry.selection, |tree, _| uses.push((tree.name, key, ())));
@@ -176,7 +199,7 @@ impl Entries {
             }
         }
         self.bytes += 200 + (choices.uses.len() + choices.fillings.len()) * 8;
-        self.choices.entry(words).or_insert(Arc::new(choices)).clone()
+        self.choices[is_pair].entry(words).or_insert(Arc::new(choices)).clone()
     }
 
     /// The uses of trees by multi-word entries, each with the type of its anchors from left to right.

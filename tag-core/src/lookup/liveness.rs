@@ -14,25 +14,48 @@ pub(super) const NO_DEADLINE: u32 = u32::MAX;
 #[derive(Debug, Default)]
 pub(crate) struct Liveness {
     pub(crate) trees: Bits,
-    pub(crate) items: Bits,
+    items: Bits,
+    /// Whether trees without anchors count as live unseen, because there are too many to look at for each sentence.
+    pub(crate) takes_unanchored: bool,
     /// Live items with their deadlines, earliest first.
     expiring: Vec<(u32, Item)>,
     /// By terminal, as given; by subtree, the earliest of those below it, or 0 if that is not known yet.
     own: Vec<u32>,
     /// By subtree: the latest deadline that a tree around it allows.
     inherited: Vec<u32>,
+    /// The symbols that have either.
+    noted: Vec<Symbol>,
 }
+
+const MOST_UNANCHORED: usize = 500;
 
 impl Liveness {
     pub(super) fn begin(&mut self, catalog: &Catalog) {
         for deadlines in [&mut self.own, &mut self.inherited] {
-            deadlines.clear();
+            self.noted.iter().for_each(|symbol| deadlines[symbol.index()] = 0);
             deadlines.resize(catalog.symbols.len(), 0);
         }
+        self.noted.clear();
+        self.takes_unanchored = catalog.unanchored_trees.len() > MOST_UNANCHORED;
     }
 
     pub(super) fn note_terminal(&mut self, terminal: Symbol, deadline: u32) {
         self.own[terminal.index()] = self.own[terminal.index()].max(deadline);
+        self.noted.push(terminal);
+    }
+
+    #[inline]
+    pub(crate) fn has_tree(&self, catalog: &Catalog, tree: Name) -> bool {
+        self.trees.contains(tree.0) || (self.takes_unanchored && !catalog.is_anchored(tree))
+    }
+
+    #[inline]
+    pub(crate) fn has_item(&self, catalog: &Catalog, item: Item) -> bool {
+        self.items.contains(item.0) || self.is_unseen(catalog, item)
+    }
+
+    fn is_unseen(&self, catalog: &Catalog, item: Item) -> bool {
+        self.takes_unanchored && catalog.unanchored_items.contains(item.0)
     }
 
     pub(super) fn occurs(&self, terminal: Symbol) -> bool {
@@ -45,6 +68,7 @@ impl Liveness {
             Kind::Subtree if self.own[symbol.index()] == 0 => {
                 let earliest = catalog.children(symbol).map(|child| self.deadline_of(catalog, child)).min();
                 self.own[symbol.index()] = earliest.unwrap_or(NO_DEADLINE);
+                self.noted.push(symbol);
             }
             Kind::Substitution | Kind::Foot => return NO_DEADLINE,
             _ => {}
@@ -92,10 +116,13 @@ impl Liveness {
                 });
             }
         }
+        self.noted.extend(&subtrees);
         for subtree in subtrees {
             self.for_each_item(catalog, subtree, |this, item, deadline| {
                 this.items.insert(item.0);
-                this.expiring.extend((deadline != NO_DEADLINE).then_some((deadline, item)));
+                this.expiring.extend(
+                    (deadline != NO_DEADLINE && !this.is_unseen(catalog, item)).then_some((deadline, item)),
+                );
             });
         }
         self.expiring.sort_unstable_by_key(|expiry| expiry.0);
@@ -117,16 +144,27 @@ impl Liveness {
     }
 
     /// Whether [`filter`](Self::filter) would keep one item.
-    pub(crate) fn admits(&self, viable: &Bits, item: Item, position: Position) -> bool {
+    pub(crate) fn admits(&self, catalog: &Catalog, viable: &Bits, item: Item, position: Position) -> bool {
         viable.contains(item.0)
-            && self.items.contains(item.0)
+            && self.has_item(catalog, item)
             && self.expired(position).all(|other| other != item)
     }
 
     /// Those of `viable` that are still live at `position`.
-    pub(crate) fn filter(&self, viable: &Bits, position: Position, promising: &mut Vec<u32>) {
+    pub(crate) fn filter(
+        &self,
+        catalog: &Catalog,
+        viable: &Bits,
+        position: Position,
+        promising: &mut Vec<u32>,
+    ) {
         promising.clear();
         promising.extend(viable.words().iter().zip(self.items.words()).map(|(viable, live)| viable & live));
+        if self.takes_unanchored {
+            promising.resize(viable.words().len(), 0);
+            let unseen = viable.words().iter().zip(catalog.unanchored_items.words());
+            promising.iter_mut().zip(unseen).for_each(|(word, (viable, unseen))| *word |= viable & unseen);
+        }
         for item in self.expired(position) {
             if let Some(word) = promising.get_mut(item.index() / 32) {
                 *word &= !(1 << (item.0 % 32));

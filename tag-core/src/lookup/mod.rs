@@ -11,8 +11,6 @@ mod entries;
 mod liveness;
 mod sets;
 
-use std::sync::Arc;
-
 use entries::{Entries, anchors_combine_freely};
 pub(crate) use entries::{Key, KeyInfo};
 use liveness::{Liveness, NO_DEADLINE};
@@ -22,15 +20,16 @@ use sets::TerminalSets;
 
 use crate::features::{Templates, Unification};
 use crate::grammar::model::EMPTY_WORD;
-use crate::grammar::{Name, Record, Word};
+use crate::grammar::{Changes, Name, Record, Word};
 use crate::input::{Sentence, TypeId, Vocabulary};
 use crate::limits::{Meter, Stop};
-use crate::table::{Analysis, Lookahead, Symbol};
+use crate::table::{Catalog, Lookahead, Symbol};
 
-/// The caches of one version of the grammar. They grow with the words seen.
+/// Caches that grow with the words seen, and outlast edits.
 #[derive(Debug)]
 pub(crate) struct Lookup {
-    trees_have_features: bool,
+    unifies: bool,
+    looks_ahead: bool,
     entries: Entries,
     sets: TerminalSets,
 }
@@ -61,7 +60,9 @@ impl Selected {
     }
 
     fn keep_live(&mut self, &Vocabulary { numbering, catalog, .. }: &Vocabulary) {
-        self.uses.extend(catalog.unanchored_trees.iter().map(|&tree| (tree, Key::NONE)));
+        if !self.live.takes_unanchored {
+            self.uses.extend(catalog.unanchored_trees.iter().map(|&tree| (tree, Key::NONE)));
+        }
         let occur = |tree: Name| {
             let classes = numbering.classes(tree).iter().map(|&class| Symbol(class));
             classes
@@ -81,21 +82,25 @@ impl Selected {
 }
 
 impl Lookup {
-    pub(crate) fn new(
-        vocabulary: &Vocabulary,
-        unification: Unification,
-        analysis: Option<Arc<Analysis>>,
-    ) -> Self {
-        let store = vocabulary.store;
-        let trees_have_features = unification.is_on()
-            && (store.start_features() != Record::NONE
-                || store.visible_trees().any(|tree| store.equations(tree.features()).next().is_some()));
-        let sets = TerminalSets::new(vocabulary.catalog, analysis);
-        Self { trees_have_features, entries: Entries::new(unification), sets }
+    pub(crate) fn new(unification: Unification, looks_ahead: bool) -> Self {
+        Self {
+            unifies: unification.is_on(),
+            looks_ahead,
+            entries: Entries::new(unification),
+            sets: TerminalSets::default(),
+        }
+    }
+
+    /// Forgets what an edit has touched; see `Entries::forget`.
+    pub(crate) fn forget(&mut self, changes: &Changes, trees: &FxHashSet<Name>) {
+        self.entries.forget(changes, trees);
+        if !changes.are_only_words() {
+            self.sets.note_edit();
+        }
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {
-        self.entries.bytes + self.sets.bytes
+        self.entries.bytes + self.sets.bytes.get()
     }
 
     pub(crate) fn terminals(&self, set: TerminalSet) -> impl Iterator<Item = Symbol> + Clone {
@@ -103,8 +108,8 @@ impl Lookup {
     }
 
     #[inline]
-    pub(crate) fn lookahead(&self, set: TerminalSet) -> &Lookahead {
-        self.sets.lookahead(set)
+    pub(crate) fn lookahead(&self, catalog: &Catalog, set: TerminalSet) -> &Lookahead {
+        self.sets.lookahead(catalog, set)
     }
 
     /// `None` for `Key::NONE`.
@@ -190,7 +195,8 @@ impl Lookup {
                 classes.extend(selected.uses[first..].iter().map(|own| (id, Symbol(class), own.1)));
             }
         }
-        selected.needs_refining = self.trees_have_features;
+        selected.needs_refining = self.unifies
+            && (store.start_features() != Record::NONE || vocabulary.catalog.trees_with_features > 0);
         if !phrases.is_empty() {
             let mut uses = self.entries.phrase_uses(vocabulary, &phrases, &words, meter)?;
             if let Some(chosen) = &selected.chosen {
@@ -232,6 +238,7 @@ impl Lookup {
         tokens.iter().zip(1..).for_each(|(token, deadline)| deadlines[token.index()] = deadline);
         selected.live.begin(catalog);
         selected.sets.clear();
+        self.sets.intern(catalog, None, self.looks_ahead);
         for (id, kind) in (0..).map(TypeId).zip(types) {
             let fixed = [
                 kind.word.present().and_then(|w| numbering.literal(w)),
@@ -243,10 +250,12 @@ impl Lookup {
             terminals
                 .iter()
                 .for_each(|&terminal| selected.live.note_terminal(Symbol(terminal), deadlines[id.index()]));
-            selected.sets.push(match selected.chosen {
-                Some(_) => self.sets.intern_without_lookahead(catalog, &terminals),
-                None => self.sets.intern(catalog, Some(&terminals)),
-            });
+            // A guide's sets seldom recur, so their lookahead would not pay.
+            selected.sets.push(self.sets.intern(
+                catalog,
+                Some(&terminals),
+                self.looks_ahead && selected.chosen.is_none(),
+            ));
         }
         selected.empty_terminals.clear();
         selected.empty_terminals.extend(classes_of(TypeId::NONE));
@@ -285,7 +294,7 @@ mod tests {
                 catalog.items_of(catalog.root(context.store.find_name("t").unwrap())).nth(1).unwrap();
             let viable = [before_b.0].into_iter().collect();
             assert_eq!(
-                [1, 2].map(|position| live.admits(&viable, before_b, Position(position))),
+                [1, 2].map(|position| live.admits(catalog, &viable, before_b, Position(position))),
                 [true, false]
             );
         });

@@ -1,9 +1,10 @@
 //! The sets of terminals that tokens have been, each with its lookahead.
 
+use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 
 use crate::store::{Interner, NONE, grown, ids};
-use crate::table::{Analysis, Catalog, Lookahead, Symbol};
+use crate::table::{Catalog, Lookahead, Symbol};
 
 ids! {
     /// The set of terminals that a token is.
@@ -17,56 +18,65 @@ impl TerminalSet {
 #[derive(Debug, Default)]
 pub(super) struct TerminalSets {
     sets: Interner,
-    /// By terminal set. With no `analysis` there is one, for all of them.
-    lookaheads: Vec<Option<Arc<Lookahead>>>,
-    analysis: Option<Arc<Analysis>>,
+    /// By terminal set, made on first use.
+    lookaheads: Vec<OnceCell<Arc<Lookahead>>>,
+    /// The last that rules out nothing but guards. Without guards, all such sets share it.
     unrestricted: Option<Arc<Lookahead>>,
-    pub(super) bytes: usize,
+    pub(super) bytes: Cell<usize>,
 }
 
 impl TerminalSets {
-    pub(super) fn new(catalog: &Catalog, analysis: Option<Arc<Analysis>>) -> Self {
-        let mut sets = Self { analysis, ..Self::default() };
-        sets.intern(catalog, None);
-        sets
-    }
-
     pub(super) fn terminals(&self, set: TerminalSet) -> impl Iterator<Item = Symbol> + Clone {
         self.sets.get(set.0).iter().filter_map(|&terminal| Symbol(terminal).present())
     }
 
+    /// `None` for the end of the input.
+    fn symbols(&self, set: TerminalSet) -> Option<Vec<Symbol>> {
+        (set != TerminalSet::END).then(|| self.terminals(set).collect())
+    }
+
     #[inline]
-    pub(super) fn lookahead(&self, set: TerminalSet) -> &Lookahead {
-        self.lookaheads[set.index()].as_deref().unwrap_or_else(|| unreachable!("made with its terminal set"))
+    pub(super) fn lookahead(&self, catalog: &Catalog, set: TerminalSet) -> &Lookahead {
+        self.lookaheads[set.index()].get_or_init(|| {
+            self.bytes.set(self.bytes.get() + (catalog.items.len() + catalog.symbols.len()) / 4);
+            Arc::new(Lookahead::new(catalog, self.symbols(set).as_deref()))
+        })
     }
 
-    /// A set that rules out nothing but guards. A guide's sets seldom recur, so their lookahead would not pay.
-    pub(super) fn intern_without_lookahead(&mut self, catalog: &Catalog, terminals: &[u32]) -> TerminalSet {
-        let set = TerminalSet(self.sets.intern(&[terminals, &[NONE, NONE]].concat()));
-        let symbols: Vec<Symbol> = terminals.iter().copied().map(Symbol).collect();
-        let unrestricted = self.unrestricted.take().filter(|_| catalog.guards.is_empty());
-        let unrestricted = self
-            .unrestricted
-            .insert(unrestricted.unwrap_or_else(|| Arc::new(Lookahead::unrestricted(catalog, &symbols))));
-        if grown(&mut self.lookaheads, set.index()).replace(unrestricted.clone()).is_none() {
-            self.bytes += 32 + size_of_val(terminals);
+    /// Call it after an edit. Only the lookaheads that rule something out can catch up on one.
+    pub(super) fn note_edit(&mut self) {
+        if self.unrestricted.is_some() {
+            *self = Self::default();
         }
-        set
     }
 
-    /// `None` is the end of the input.
-    pub(super) fn intern(&mut self, catalog: &Catalog, terminals: Option<&[u32]>) -> TerminalSet {
-        let set = TerminalSet(self.sets.intern(terminals.unwrap_or(&[NONE])));
-        if grown(&mut self.lookaheads, set.index()).is_none() {
-            let symbols: Option<Vec<Symbol>> = terminals.map(|all| all.iter().copied().map(Symbol).collect());
-            self.lookaheads[set.index()] = Some(match (&self.analysis, &self.lookaheads[0]) {
-                (Some(analysis), _) => Arc::new(Lookahead::new(catalog, analysis, symbols.as_deref())),
-                (None, Some(unrestricted)) if catalog.guards.is_empty() => unrestricted.clone(),
-                (None, _) => {
-                    Arc::new(Lookahead::unrestricted(catalog, symbols.as_deref().unwrap_or_default()))
-                }
+    /// `None` is the end of the input, which has to come first. Unless it `looks_ahead`, it rules out nothing but guards.
+    pub(super) fn intern(
+        &mut self,
+        catalog: &Catalog,
+        terminals: Option<&[u32]>,
+        looks_ahead: bool,
+    ) -> TerminalSet {
+        let (row, known) = (terminals.unwrap_or(&[NONE]), self.sets.len());
+        let set = TerminalSet(if looks_ahead || terminals.is_none() {
+            self.sets.intern(row)
+        } else {
+            self.sets.intern(&[row, &[NONE, NONE]].concat())
+        });
+        *self.bytes.get_mut() += if set.0 == known { 32 + size_of_val(row) } else { 0 };
+        let is_stale = grown(&mut self.lookaheads, set.index()).get().map(|own| !own.is_current(catalog));
+        if !looks_ahead && is_stale.is_none() {
+            let shared = self.unrestricted.take().filter(|_| catalog.guards.is_empty());
+            let own = shared.unwrap_or_else(|| {
+                Arc::new(Lookahead::unrestricted(catalog, &self.symbols(set).unwrap_or_default()))
             });
-            self.bytes += (catalog.items.len() + catalog.symbols.len()) / 8;
+            self.lookaheads[set.index()] = self.unrestricted.insert(own).clone().into();
+        } else if looks_ahead && is_stale == Some(true) {
+            let symbols = self.symbols(set);
+            self.lookaheads[set.index()]
+                .get_mut()
+                .into_iter()
+                .for_each(|own| Arc::make_mut(own).catch_up(catalog, symbols.as_deref()));
         }
         set
     }

@@ -1,14 +1,14 @@
 //! Changing the grammar of a running parser: Sarkar's incremental parser generation.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::Parser;
 use super::modules::{self, Definition, Modules};
-use crate::engine::{Computed, Engine};
-use crate::grammar::{Grammar, GrammarError, Store, Warning};
+use crate::engine::Engine;
+use crate::grammar::{Changes, Grammar, GrammarError, Store, Warning};
 use crate::limits::Limit;
-use crate::table::{Catalog, StateId};
+use crate::table::{ClosedSet, StateId};
 
 #[derive(Clone, Debug)]
 enum Change {
@@ -125,10 +125,11 @@ impl Change {
 }
 
 /// What an edit did to the table.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone)]
 pub struct EditReport {
     reopened: Vec<StateId>,
-    kept: Vec<StateId>,
+    closed: ClosedSet,
+    kept: OnceLock<Vec<StateId>>,
     warnings: Vec<Warning>,
 }
 
@@ -140,7 +141,7 @@ impl EditReport {
 
     /// The states that stayed closed, whether or not they are still reachable.
     pub fn kept(&self) -> &[StateId] {
-        &self.kept
+        self.kept.get_or_init(|| self.closed.iter().collect())
     }
 
     /// The names in rules that the edit left without a meaning, and the repetitions that it made able to be empty.
@@ -149,9 +150,27 @@ impl EditReport {
     }
 }
 
+impl PartialEq for EditReport {
+    fn eq(&self, other: &Self) -> bool {
+        (self.reopened(), self.kept(), self.warnings()) == (other.reopened(), other.kept(), other.warnings())
+    }
+}
+
+impl Eq for EditReport {}
+
+impl fmt::Debug for EditReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("EditReport")
+            .field("reopened", &self.reopened)
+            .field("kept", &self.kept())
+            .field("warnings", &self.warnings)
+            .finish()
+    }
+}
+
 impl fmt::Display for EditReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (reopened, kept) = (self.reopened.len(), self.kept.len());
+        let (reopened, kept) = (self.reopened.len(), self.closed.len());
         write!(f, "{reopened} state{} reopened, {kept} kept closed", if reopened == 1 { "" } else { "s" })
     }
 }
@@ -167,37 +186,34 @@ impl Parser {
         for change in &edit.changes {
             change.make(&mut store, &mut modules).map_err(GrammarError::of_change)?;
         }
-        let (mut numbering, mut computed, mut states) =
-            (old.numbering.clone(), old.computed.clone(), old.states.load_full());
-        let (mut reopened, mut warnings) = (Vec::new(), Vec::new());
-        if !store.has_same_structure(&old.store) {
+        let (changes, mut warnings) = (Changes::between(&old.store, &store), Vec::new());
+        if !changes.are_only_words()
+            && !store.is_plainly_sound(&old.store, &changes, &(&old.numbering, old.catalog()))
+        {
             GrammarError::check(store.faults(Some(&old.store)))?;
             warnings = store.rule_warnings(Some(&old.store));
-            numbering.update(&mut store, Some(&old.store));
-            let catalog = Catalog::new(&numbering, &store);
-            let after;
-            (after, reopened) = states.after_edit(&catalog.changed_lists(old.catalog()));
-            (states, computed) = (Arc::new(after), Computed::with(catalog));
         }
-        let kept = states.all().filter(|&state| states.if_closed(state).is_some()).collect();
-        let mut engine = Engine::new(Arc::new(store), numbering, computed, states, old.settings);
-        if engine.store.has_same_patterns(&old.store) {
-            engine.patterns = old.patterns.clone();
-        }
-        self.engine = Arc::new(engine);
+        let reopened = Engine::unshared(&mut self.engine).follow(store, &changes);
+        let report = EditReport {
+            reopened,
+            closed: self.engine.states.load().closed_set(),
+            kept: OnceLock::new(),
+            warnings,
+        };
         self.modules = modules;
 
         // Waiting for garbage in proportion to the grammar spreads a collection's cost over many edits.
         let (interned, budget) =
             (self.engine.store.interned() + self.engine.numbering.interned(), self.engine.settings.budget);
-        let garbage = interned.saturating_sub(self.interned_at_collection);
-        if garbage > (self.interned_at_collection / 16).max(512)
+        let garbage =
+            interned.saturating_sub(self.interned_at_collection).max(self.engine.catalog().history_len() / 4);
+        if garbage > (self.interned_at_collection / 4).max(512)
             || self.engine.states.load().heap_bytes() > budget
         {
             self.collect(false);
             self.engine.keep_within_budget(self.limits.size(Limit::States));
         }
-        Ok(EditReport { reopened, kept, warnings })
+        Ok(report)
     }
 
     /// Adds declarations; see [`Edit::add`].
@@ -265,7 +281,6 @@ impl Parser {
         numbering.collect(old.catalog());
         store.collect(numbering.names());
         self.interned_at_collection = store.interned() + numbering.interned();
-        self.engine =
-            Arc::new(Engine::new(Arc::new(store), numbering, Arc::default(), Arc::new(states), old.settings));
+        self.engine = Arc::new(old.collected(store, numbering, states));
     }
 }

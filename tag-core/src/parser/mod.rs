@@ -1,7 +1,9 @@
 //! The parser that users hold: a grammar, its table, and the ways to run and change them.
 
+mod difference;
 mod edit;
 mod guided;
+mod items;
 mod modules;
 mod recovery;
 mod stats;
@@ -11,7 +13,9 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+pub use difference::Difference;
 pub use edit::{Edit, EditReport};
+pub use items::Items;
 use modules::Modules;
 pub use recovery::{Recovered, is_inserted};
 pub use stats::{State, Stats};
@@ -28,7 +32,8 @@ use crate::table::{Numbering, States};
 /// A lazy, incremental LR parser for one Tree Adjoining Grammar.
 ///
 /// Parsing takes `&self`, and threads that share a parser share its table. Editing takes `&mut self`. A clone
-/// is cheap and independent, so a server can edit a copy while the original serves.
+/// is cheap and independent, so a server can edit a copy while the original serves. The first edit of a parser whose
+/// table is shared copies that.
 #[derive(Clone)]
 pub struct Parser {
     pub(crate) engine: Arc<Engine>,
@@ -45,18 +50,17 @@ impl Parser {
     /// If a name is unknown, a word does not fit its tree, or no initial tree has the start label.
     pub fn new(grammar: Grammar) -> Result<Self, GrammarError> {
         GrammarError::check(grammar.faults())?;
-        let (mut store, mut numbering) = (Arc::unwrap_or_clone(grammar.0), Numbering::default());
-        numbering.update(&mut store, None);
+        let mut store = Arc::unwrap_or_clone(grammar.0);
+        let numbering = Numbering::new(&mut store);
         let parser = Self::assemble(store, numbering, States::default());
         // Loading takes far longer than this, which the first parse would notice.
-        parser.engine.analysis();
+        parser.engine.catalog();
         Ok(parser)
     }
 
     pub(crate) fn assemble(store: Store, numbering: Numbering, states: States) -> Self {
         let interned_at_collection = store.interned() + numbering.interned();
-        let engine =
-            Engine::new(Arc::new(store), numbering, Arc::default(), Arc::new(states), Settings::default());
+        let engine = Engine::new(Arc::new(store), numbering, Arc::new(states), Settings::default());
         Self {
             engine: Arc::new(engine),
             limits: Limits::default(),
@@ -203,6 +207,13 @@ impl Parser {
             self.engine.keep_within_budget(most);
             Err(LimitError::new(limit, self.limits.get(limit)))
         })
+    }
+
+    /// A copy with the same grammar, modules and settings, which builds its own table if it is used. Keeping it, as for an
+    /// undo, does not make the next edit copy the table.
+    #[must_use]
+    pub fn without_table(&self) -> Self {
+        Self { engine: self.engine.bare().into(), ..self.clone() }
     }
 
     pub(crate) fn with_empty_table(&self) -> Self {

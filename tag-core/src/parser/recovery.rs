@@ -76,7 +76,8 @@ struct Insertable {
 }
 
 fn repaired(sentence: &Sentence, mended: &[Mended], insertable: &[Insertable]) -> Sentence {
-    let (mut tokens, mut input) = (Vec::new(), Input::default().with_text(&sentence.input.text));
+    let (mut tokens, mut input) = (Vec::new(), Input::default());
+    input.text = sentence.input.text.clone();
     let mut changes = mended.iter().flat_map(|error| &error.changes).peekable();
     for position in (0..=sentence.tokens.len() as u32).map(Position) {
         while let Some(&Change::Insert(_, terminal)) =
@@ -194,7 +195,7 @@ impl Parser {
         let engine = &self.engine;
         engine.with_scratch(&mut Meter::new(self.limits, Some(control)), |scratch, meter| {
             let mut sentence = engine.tokenise(Source::Damaged(text), scratch, meter)?;
-            text.clone_into(&mut sentence.input.text);
+            sentence.input.text = text.into();
             let insertable = self.insertable(&mut sentence.types)?;
             engine.look_up(&sentence, scratch, meter)?;
             let kinds: Vec<_> = insertable.iter().map(|own| (own.terminal, own.kind)).collect();

@@ -8,6 +8,7 @@ use crate::forest::{Analyses, LexicalUse};
 use crate::grammar::Name;
 use crate::input::{Position, TypeId};
 use crate::limits::{Meter, Stop};
+use crate::lookup::Key;
 use crate::store::{Bits, Groups, Memo, NONE, Run};
 use crate::table::Item;
 
@@ -196,7 +197,18 @@ impl Pass<'_, '_> {
             .map(|edge| skeleton.edges[edge as usize].left.0)
             .collect();
         let (mut compiled, mut shapes, mut seen) = (Vec::new(), Vec::new(), Memo::default());
-        for &(tree, key) in context.selected.uses.iter().filter(|(tree, _)| trees.contains(tree.0)) {
+        let unseen = trees
+            .iter()
+            .map(Name)
+            .filter(|&tree| context.selected.live.takes_unanchored && !context.catalog.is_anchored(tree));
+        for (tree, key) in context
+            .selected
+            .uses
+            .iter()
+            .copied()
+            .filter(|(tree, _)| trees.contains(tree.0))
+            .chain(unseen.map(|tree| (tree, Key::NONE)))
+        {
             let info = context.lookup.key(key);
             let (lexical, weight) = info
                 .map_or_else(|| (Lexical::default().into(), 1.0), |info| (info.lexical.clone(), info.weight));

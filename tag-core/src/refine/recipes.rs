@@ -72,7 +72,7 @@ pub(super) struct Recipe {
     pub(super) pairs: Run<(Item, StepId)>,
 }
 
-/// What is known about the features of one version of the grammar. It grows with the sentences seen.
+/// What is known about the features of the grammar. It grows with the sentences seen, and outlasts edits.
 #[derive(Debug, Default)]
 pub(crate) struct Recipes {
     pub(super) features: bool,
@@ -110,6 +110,17 @@ impl Recipes {
         };
         recipes.graphs.intern(&[0]);
         recipes
+    }
+
+    /// Forgets the trees that an edit has replaced, removed or numbered anew. Steps and unifications hold for any tree.
+    pub(crate) fn forget(&mut self, trees: &[Name], anchored: &rustc_hash::FxHashSet<Name>) {
+        for &tree in trees {
+            self.templates.forget(tree);
+            self.recipes.remove(&(tree, Key::NONE));
+        }
+        if !anchored.is_empty() {
+            self.recipes.retain(|(tree, _), _| !anchored.contains(tree));
+        }
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {

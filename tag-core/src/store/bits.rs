@@ -37,6 +37,11 @@ pub(crate) fn ones(words: &[u32]) -> impl Iterator<Item = u32> + '_ {
 pub(crate) struct Bits(Vec<u32>);
 
 impl Bits {
+    /// All below `bits`, and perhaps a few more.
+    pub(crate) fn full(bits: usize) -> Self {
+        Self(vec![u32::MAX; words_for(bits)])
+    }
+
     pub(crate) fn with_capacity(bits: usize) -> Self {
         Self(vec![0; words_for(bits)])
     }

@@ -57,6 +57,28 @@ struct Index {
 }
 
 impl Index {
+    #[inline]
+    fn find(&self, hash: u32, is_wanted: impl Fn(u32) -> bool) -> Option<u32> {
+        for slot in probe(hash, self.slots.len()) {
+            match self.slots[slot] {
+                (_, NONE) => break,
+                (stored, id) if stored == hash && is_wanted(id) => return Some(id),
+                _ => {}
+            }
+        }
+        None
+    }
+
+    /// `recent` has taken the last free ids.
+    fn merged(index: &mut Arc<Self>, recent: Option<Arc<Self>>) -> &mut Self {
+        let index = Arc::make_mut(index);
+        for &(hash, id) in recent.iter().flat_map(|own| &own.slots).filter(|slot| slot.1 != NONE) {
+            index.insert(hash, id);
+            index.free_ids.pop();
+        }
+        index
+    }
+
     fn insert(&mut self, hash: u32, id: u32) {
         if self.used * 2 >= self.slots.len() {
             self.rebuild((self.slots.len() * 2).max(16), |_| true);
@@ -88,6 +110,8 @@ pub(crate) struct Interner<T: 'static = u32> {
     /// Open addressing over the static rows: an id plus one, or 0 for a vacant slot.
     static_index: &'static [u32],
     index: Option<Arc<Index>>,
+    /// What was added while a clone shared `index`, which is too large to copy for each edit.
+    recent: Option<Arc<Index>>,
 }
 
 impl<T: Element> Interner<T> {
@@ -107,7 +131,7 @@ impl<T: Element> Interner<T> {
 
     /// How many rows were added at run time and not swept.
     pub(crate) fn added(&self) -> usize {
-        self.index.as_ref().map_or(0, |index| index.used)
+        self.indices().map(|index| index.used).sum()
     }
 
     #[inline]
@@ -123,22 +147,32 @@ impl<T: Element> Interner<T> {
                 return Some(id);
             }
         }
-        let slots = &self.index.as_ref()?.slots;
-        for slot in probe(hash, slots.len()) {
-            match slots[slot] {
-                (_, NONE) => break,
-                (stored, id) if stored == hash && is_same(self.rows.get(id), row) => return Some(id),
-                _ => {}
-            }
-        }
-        None
+        self.index
+            .as_ref()?
+            .find(hash, |id| is_same(self.rows.get(id), row))
+            .or_else(|| self.recent.as_ref()?.find(hash, |id| is_same(self.rows.get(id), row)))
+    }
+
+    fn indices(&self) -> impl Iterator<Item = &Arc<Index>> {
+        self.index.iter().chain(&self.recent)
     }
 
     pub(crate) fn intern(&mut self, row: &[T]) -> u32 {
         let hash = T::hash(row);
         self.find_hashed(row, hash).unwrap_or_else(|| {
-            let index = Arc::make_mut(self.index.get_or_insert_default());
-            let id = index.free_ids.pop().unwrap_or(self.rows.len());
+            let (index, recent) =
+                (self.index.get_or_insert_default(), self.recent.as_ref().map_or(0, |own| own.used));
+            // At about the square root, copying the small index often costs as much as copying the large one seldom.
+            let (id, index) = if Arc::strong_count(index) > 1 && recent * recent < index.used {
+                (
+                    index.free_ids.iter().nth_back(recent).copied(),
+                    Arc::make_mut(self.recent.get_or_insert_default()),
+                )
+            } else {
+                let index = Index::merged(index, self.recent.take());
+                (index.free_ids.pop(), index)
+            };
+            let id = id.unwrap_or(self.rows.len());
             index.insert(hash, id);
             self.rows.extend(id, row);
             id
@@ -148,7 +182,7 @@ impl<T: Element> Interner<T> {
     /// Frees every id added at run time that `is_live` rejects.
     pub(crate) fn sweep(&mut self, is_live: impl Fn(u32) -> bool) {
         let Some(index) = &mut self.index else { return };
-        let index = Arc::make_mut(index);
+        let index = Index::merged(index, self.recent.take());
         let mut freed = Vec::new();
         index.rebuild(index.slots.len(), |id| {
             let live = is_live(id);
@@ -164,7 +198,8 @@ impl<T: Element> Interner<T> {
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {
-        self.rows.heap_bytes() + self.index.as_ref().map_or(0, |index| size_of_val(index.slots.as_slice()))
+        self.rows.heap_bytes()
+            + self.indices().map(|index| size_of_val(index.slots.as_slice())).sum::<usize>()
     }
 }
 
@@ -190,7 +225,7 @@ where
     }
 
     fn thaw(image: &mut ImageReader) -> Self {
-        Self { rows: Rows::thaw(image), static_index: image.numbers(), index: None }
+        Self { rows: Rows::thaw(image), static_index: image.numbers(), index: None, recent: None }
     }
 }
 
@@ -207,5 +242,17 @@ mod tests {
         assert_eq!(interner.find(&[5, 5]), None);
         assert_eq!(interner.intern(&[500]), 1);
         assert_eq!((interner.len(), interner.added()), (100, 51));
+    }
+
+    #[test]
+    fn clones_grow_apart() {
+        let mut interner = Interner::<u32>::default();
+        (0..100).for_each(|n| assert_eq!(interner.intern(&[n]), n));
+        interner.sweep(|id| id >= 30);
+        for (n, id) in (1000..).zip((0..30).chain(100..200)) {
+            let before = interner.clone();
+            assert_eq!((interner.intern(&[n]), interner.find(&[n]), before.find(&[n])), (id, Some(id), None));
+        }
+        assert_eq!((interner.find(&[1000]), interner.added()), (Some(0), 200));
     }
 }

@@ -9,6 +9,7 @@ mod image;
 mod interner;
 mod lists;
 mod memo;
+mod pairs;
 mod rows;
 
 pub(crate) use bits::{Bits, has_bit, ones, set_bit, words_for};
@@ -18,6 +19,7 @@ pub(crate) use image::{ImageReader, Persist, persist_fields};
 pub(crate) use interner::Interner;
 pub(crate) use lists::{List, Lists, Run};
 pub(crate) use memo::Memo;
+pub(crate) use pairs::PairMap;
 pub(crate) use rows::Rows;
 
 /// The absent value of any index.

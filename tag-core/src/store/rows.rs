@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{ImageReader, ImageWriter, Persist, grown};
 
 const CHUNK_ROWS: usize = 64;
+const PAGE_CHUNKS: usize = 64;
 
 #[derive(Clone, Debug)]
 struct Chunk<T> {
@@ -12,20 +13,21 @@ struct Chunk<T> {
     data: Vec<T>,
 }
 
-type Spine<T> = Vec<Option<Arc<Chunk<T>>>>;
+type Page<T> = [Option<Arc<Chunk<T>>>; PAGE_CHUNKS];
+type Spine<T> = Vec<Option<Arc<Page<T>>>>;
 
-/// Rows by index; a row that was never set is empty. A write copies one chunk at most.
+/// Rows by index; a row that was never set is empty. A write to a clone copies one chunk and the page above it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Rows<T: 'static = u32> {
     static_bounds: &'static [u32],
     static_data: &'static [T],
-    chunks: Option<Arc<Spine<T>>>,
+    pages: Option<Arc<Spine<T>>>,
     len: u32,
 }
 
 impl<T: Copy + PartialEq> Rows<T> {
     pub(crate) fn over(static_bounds: &'static [u32], static_data: &'static [T]) -> Self {
-        Self { static_bounds, static_data, chunks: None, len: static_bounds.len().saturating_sub(1) as u32 }
+        Self { static_bounds, static_data, pages: None, len: static_bounds.len().saturating_sub(1) as u32 }
     }
 
     pub(crate) fn len(&self) -> u32 {
@@ -41,16 +43,35 @@ impl<T: Copy + PartialEq> Rows<T> {
         std::ptr::eq(self.static_data, data)
     }
 
-    /// Whether `other` is a clone that neither side has written to since.
-    pub(crate) fn is_unchanged_from(&self, other: &Self) -> bool {
-        self.chunks.as_ref().map(Arc::as_ptr) == other.chunks.as_ref().map(Arc::as_ptr)
+    /// The rows that differ from those of `older`, of which this is a clone. It looks only where either was written to.
+    pub(crate) fn changed_since(&self, older: &Self) -> Vec<u32> {
+        fn differ<T>(a: Option<&T>, b: Option<&T>) -> bool {
+            a.map(std::ptr::from_ref) != b.map(std::ptr::from_ref)
+        }
+        let pages = (0..(self.len.max(older.len) as usize).div_ceil(CHUNK_ROWS * PAGE_CHUNKS))
+            .filter(|&page| differ(self.page(page), older.page(page)));
+        let chunks = pages
+            .flat_map(|page| page * PAGE_CHUNKS..(page + 1) * PAGE_CHUNKS)
+            .filter(|&chunk| differ(self.chunk(chunk), older.chunk(chunk)));
+        let rows = chunks.flat_map(|chunk| (chunk * CHUNK_ROWS) as u32..((chunk + 1) * CHUNK_ROWS) as u32);
+        rows.filter(|&id| self.get(id) != older.get(id)).collect()
+    }
+
+    #[inline]
+    fn page(&self, index: usize) -> Option<&Page<T>> {
+        self.pages.as_ref()?.get(index)?.as_deref()
+    }
+
+    #[inline]
+    fn chunk(&self, index: usize) -> Option<&Chunk<T>> {
+        self.page(index / PAGE_CHUNKS)?[index % PAGE_CHUNKS].as_deref()
     }
 
     #[inline]
     pub(crate) fn get(&self, id: u32) -> &[T] {
         let (chunk, row) = (id as usize / CHUNK_ROWS, id as usize % CHUNK_ROWS);
-        match self.chunks.as_ref().and_then(|chunks| chunks.get(chunk)) {
-            Some(Some(chunk)) => &chunk.data[chunk.bounds[row] as usize..chunk.bounds[row + 1] as usize],
+        match self.chunk(chunk) {
+            Some(chunk) => &chunk.data[chunk.bounds[row] as usize..chunk.bounds[row + 1] as usize],
             _ => self.static_row(id),
         }
     }
@@ -67,7 +88,7 @@ impl<T: Copy + PartialEq> Rows<T> {
 
     pub(crate) fn set(&mut self, id: u32, values: &[T]) {
         if self.get(id) != values {
-            self.splice(id, false, values);
+            self.splice(id, usize::MAX, values);
         }
         self.len = self.len.max(id + 1);
     }
@@ -78,14 +99,22 @@ impl<T: Copy + PartialEq> Rows<T> {
     }
 
     pub(crate) fn extend(&mut self, id: u32, values: &[T]) {
-        self.splice(id, true, values);
+        self.splice(id, 0, values);
         self.len = self.len.max(id + 1);
     }
 
-    fn splice(&mut self, id: u32, keep_row: bool, values: &[T]) {
+    pub(crate) fn pop(&mut self, id: u32) -> Option<T> {
+        self.get(id).last().copied().inspect(|_| self.splice(id, 1, &[]))
+    }
+
+    /// Puts `values` in place of the last `replaced` of a row.
+    fn splice(&mut self, id: u32, replaced: usize, values: &[T]) {
         let (index, row) = (id as usize / CHUNK_ROWS, id as usize % CHUNK_ROWS);
-        let spine = Arc::make_mut(self.chunks.get_or_insert_default());
-        let chunk = Arc::make_mut(grown(spine, index).get_or_insert_with(|| {
+        let spine = Arc::make_mut(self.pages.get_or_insert_default());
+        let page = Arc::make_mut(
+            grown(spine, index / PAGE_CHUNKS).get_or_insert_with(|| Arc::new([const { None }; PAGE_CHUNKS])),
+        );
+        let chunk = Arc::make_mut(page[index % PAGE_CHUNKS].get_or_insert_with(|| {
             let mut chunk = Chunk { bounds: [0; CHUNK_ROWS + 1], data: Vec::new() };
             for row in 0..CHUNK_ROWS {
                 chunk.data.extend(static_row(self.static_bounds, self.static_data, index * CHUNK_ROWS + row));
@@ -94,7 +123,7 @@ impl<T: Copy + PartialEq> Rows<T> {
             Arc::new(chunk)
         }));
         let end = chunk.bounds[row + 1];
-        let start = if keep_row { end } else { chunk.bounds[row] };
+        let start = (end as usize).saturating_sub(replaced).max(chunk.bounds[row] as usize) as u32;
         if start as usize == chunk.data.len() {
             chunk.data.extend_from_slice(values);
         } else {
@@ -107,7 +136,8 @@ impl<T: Copy + PartialEq> Rows<T> {
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {
-        let chunks = self.chunks.iter().flat_map(|spine| spine.iter().flatten());
+        let chunks =
+            self.pages.iter().flat_map(|spine| spine.iter().flatten()).flat_map(|page| page.iter().flatten());
         chunks.map(|chunk| size_of::<Chunk<T>>() + size_of_val(chunk.data.as_slice())).sum()
     }
 
@@ -180,12 +210,14 @@ mod tests {
     fn writes_lie_over_static_rows_and_leave_clones_alone() {
         let original: Rows = Rows::over(&[0, 2, 2, 3], &[1, 2, 3]);
         let mut copy = original.clone();
-        assert!(copy.is_unchanged_from(&original));
+        assert_eq!(copy.changed_since(&original), []);
         copy.extend(1, &[7, 8]);
         copy.set(0, &[9]);
         copy.set(200, &[4]);
         assert_eq!(copy.iter().collect::<Vec<_>>(), [(0, &[9][..]), (1, &[7, 8]), (2, &[3]), (200, &[4])]);
         assert_eq!(original.iter().collect::<Vec<_>>(), [(0, &[1, 2][..]), (2, &[3])]);
-        assert!(!copy.is_unchanged_from(&original));
+        copy.set(9000, &[5, 6]);
+        assert_eq!((copy.pop(9000), copy.get(9000)), (Some(6), &[5][..]));
+        assert_eq!(copy.changed_since(&original), [0, 1, 200, 9000]);
     }
 }

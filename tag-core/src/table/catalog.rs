@@ -1,14 +1,11 @@
-//! One version of the numbering as flat arrays, with the lists that closures read.
+//! The numbering as flat arrays, with the lists that closures read. An edit patches it in place; see `patch`.
 
-use rustc_hash::FxHashMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::numbering::{
-    CHILDREN, GUARD, ITEM_COUNT, NULLABLE_CLASSES, OBLIGATORY, OPEN, OPEN_LEFT, OPEN_RIGHT,
-};
-use super::operators::{self, Operand, Operator, UNBEATABLE};
-use super::{Item, Kind, Numbering, Symbol};
-use crate::grammar::{Name, Record, Store};
-use crate::store::{Bits, Groups, grown, ids};
+use super::operators::Operator;
+use super::{Item, Kind, Symbol};
+use crate::grammar::{Name, Record};
+use crate::store::{Bits, ids};
 
 ids! {
     OperatorId;
@@ -35,7 +32,7 @@ pub(crate) struct SymbolInfo {
     pub(crate) first: Item,
     pub(crate) last: Item,
     pub(crate) children: u32,
-    operator: OperatorId,
+    pub(super) operator: OperatorId,
 }
 
 impl SymbolInfo {
@@ -56,117 +53,74 @@ pub(crate) struct ItemInfo {
     pub(crate) next: Item,
 }
 
-#[derive(Debug)]
+/// How the grammar uses a symbol. All lists are sorted.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Links {
+    /// How many trees, children and guards it is.
+    pub(super) uses: u32,
+    /// If it is a list, `Initial(label)`, `Aux(label)` or `Sites(label)`: its subtrees.
+    pub(super) members: Vec<Symbol>,
+    /// The trees that it is the root of.
+    pub(super) trees: Vec<Name>,
+    /// The items that have the dot in front of it.
+    pub(super) occurrences: Vec<Item>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct TreeInfo {
+    pub(super) root: Symbol,
+    pub(super) is_anchored: bool,
+    pub(super) has_features: bool,
+    /// How many constraints name it.
+    pub(super) namings: u32,
+    /// The trees that its own constraints name.
+    pub(super) named: Box<[u32]>,
+    /// Its literals and tokens.
+    pub(super) fixed_terminals: Box<[Symbol]>,
+}
+
+/// A subtree that entered a list, or left it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Listing {
+    pub(super) list: Symbol,
+    pub(super) member: Symbol,
+    pub(super) has_entered: bool,
+}
+
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Catalog {
     pub(crate) symbols: Vec<SymbolInfo>,
     pub(crate) items: Vec<ItemInfo>,
     pub(crate) goal: Symbol,
     /// The symbols of the grammar's trees. Others are left over from edits.
     pub(crate) in_use: Bits,
-    /// By list: `Initial(label)`, `Aux(label)` or `Sites(label)`.
-    lists: Groups<Symbol>,
-    trees_by_root: Groups<Name>,
-    roots: Vec<Symbol>,
-    /// By tree: its literals and tokens.
-    fixed_terminals: Groups<Symbol>,
-    pub(crate) unanchored_trees: Vec<Name>,
-    /// The trees that some constraint names.
-    pub(crate) named_trees: Bits,
+    pub(super) links: Vec<Links>,
+    /// By name.
+    pub(super) trees: Vec<TreeInfo>,
+    pub(crate) unanchored_trees: BTreeSet<Name>,
+    /// Their items, and those of such trees that edits have removed.
+    pub(crate) unanchored_items: Bits,
+    pub(crate) trees_with_features: usize,
     /// Subtrees in use that have no children.
     pub(crate) empty_subtrees: Vec<Symbol>,
     /// Lexical classes that the empty word may fill.
     pub(crate) nullable_classes: Vec<Symbol>,
+    /// The symbols that can be empty, or could before an edit.
+    pub(super) nullable: Bits,
     /// Each `!` in use: its empty subtree, and the terminal that must not follow.
     pub(crate) guards: Vec<(Symbol, Symbol)>,
     /// Those in use; none if none has a level.
     pub(crate) operators: Vec<Operator>,
+    pub(super) operators_by_tree: BTreeMap<Name, Operator>,
+    /// What edits have done to the lists, in order. Reopened states catch up on it.
+    pub(super) listings: Vec<Listing>,
+    /// How many of those came before the last edit that precedence had a say in.
+    pub(super) listings_with_operators: usize,
+    /// The subtrees that edits have given a new use, in order. Lookahead sets catch up on it.
+    pub(super) touched: Vec<Symbol>,
 }
 
 impl Catalog {
-    pub(crate) fn new(numbering: &Numbering, store: &Store) -> Self {
-        let (mut symbols, items) = flatten(numbering);
-        let mut in_use = Bits::with_capacity(symbols.len());
-        let (mut lists, mut trees_by_root, mut fixed_terminals) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut roots, mut unanchored_trees, mut below) = (Vec::new(), Vec::new(), Vec::new());
-        for (tree, row) in numbering.roots.iter() {
-            let root = Symbol(row[0]);
-            below.clear();
-            below.push(root);
-            let mut next = 0;
-            while let Some(&symbol) = below.get(next) {
-                let mut item = symbols[symbol.index()].first;
-                while let Some(info) = items.get(item.index()).filter(|info| info.after != Symbol::NONE) {
-                    below.push(info.after);
-                    item = info.next;
-                }
-                next += 1;
-            }
-            for &symbol in below.iter().rev() {
-                symbols[symbol.index()].is_child |= symbol != root;
-                if in_use.insert(symbol.0) {
-                    let below =
-                        numbering.children(symbol).iter().any(|&child| symbols[child as usize].has_foot);
-                    symbols[symbol.index()].has_foot |= below;
-                }
-                if matches!(symbols[symbol.index()].kind, Kind::Literal | Kind::Token) {
-                    fixed_terminals.push((tree, symbol));
-                }
-            }
-            let info = &mut symbols[root.index()];
-            if info.list == Symbol::NONE {
-                let kind = if info.has_foot { Kind::Auxiliaries } else { Kind::Substitution };
-                info.list = numbering.find(kind, info.text).unwrap_or_default();
-            }
-            *grown(&mut roots, tree as usize) = root;
-            trees_by_root.push((root.0, Name(tree)));
-            if row.len() == 1 {
-                unanchored_trees.push(Name(tree));
-            }
-        }
-        let (mut named_trees, mut empty_subtrees) = (Bits::default(), Vec::new());
-        for symbol in in_use.iter().map(Symbol) {
-            let info = &symbols[symbol.index()];
-            if info.kind == Kind::Subtree {
-                lists.extend(
-                    [info.list, info.foot].iter().filter_map(|list| Some((list.present()?.0, symbol))),
-                );
-                named_trees.extend(store.record(info.allowed).iter().copied());
-                empty_subtrees.extend((info.children == 0).then_some(symbol));
-            }
-        }
-        let goal = numbering.goal();
-        in_use.insert(goal.0);
-        in_use.insert(numbering.children(goal)[0]);
-        let guards = empty_subtrees.iter().map(|&subtree| (subtree, numbering.symbols.get(subtree.0)));
-        let guards: Vec<_> = guards
-            .filter(|(_, row)| row[2] & GUARD != 0)
-            .map(|(subtree, row)| (subtree, Symbol(row[3])))
-            .collect();
-        in_use.extend(guards.iter().map(|(_, terminal)| terminal.0));
-        let operators = find_operators(numbering, store, &mut symbols);
-        Self {
-            guards,
-            operators,
-            symbols,
-            items,
-            goal,
-            in_use,
-            lists: Groups::new(&lists),
-            trees_by_root: Groups::new(&trees_by_root),
-            roots,
-            fixed_terminals: Groups::new(&fixed_terminals),
-            unanchored_trees,
-            named_trees,
-            empty_subtrees,
-            nullable_classes: numbering
-                .notes
-                .get(NULLABLE_CLASSES)
-                .iter()
-                .map(|&class| Symbol(class))
-                .collect(),
-        }
-    }
-
     #[inline]
     pub(crate) fn symbol(&self, symbol: Symbol) -> &SymbolInfo {
         &self.symbols[symbol.index()]
@@ -185,25 +139,42 @@ impl Catalog {
     /// The subtrees in a list, by id.
     #[inline]
     pub(crate) fn list(&self, list: Symbol) -> &[Symbol] {
-        self.lists.get(list.0)
+        self.links.get(list.index()).map_or(&[], |own| &own.members)
     }
 
     #[inline]
     pub(crate) fn trees_at(&self, root: Symbol) -> &[Name] {
-        self.trees_by_root.get(root.0)
+        &self.links[root.index()].trees
+    }
+
+    /// The items in use that have the dot in front of a symbol.
+    #[inline]
+    pub(super) fn occurrences(&self, symbol: Symbol) -> &[Item] {
+        &self.links[symbol.index()].occurrences
+    }
+
+    /// Whether some constraint names a tree.
+    #[inline]
+    pub(crate) fn is_named(&self, tree: Name) -> bool {
+        self.trees.get(tree.index()).is_some_and(|own| own.namings > 0)
+    }
+
+    /// How much it remembers of edits.
+    pub(crate) fn history_len(&self) -> usize {
+        self.listings.len() + self.touched.len()
     }
 
     pub(crate) fn root(&self, tree: Name) -> Symbol {
-        self.roots[tree.index()]
+        self.trees[tree.index()].root
     }
 
     #[inline]
     pub(crate) fn is_anchored(&self, tree: Name) -> bool {
-        self.unanchored_trees.binary_search(&tree).is_err()
+        self.trees[tree.index()].is_anchored
     }
 
     pub(crate) fn fixed_terminals(&self, tree: Name) -> &[Symbol] {
-        self.fixed_terminals.get(tree.0)
+        &self.trees[tree.index()].fixed_terminals
     }
 
     pub(crate) fn items_of(&self, subtree: Symbol) -> impl Iterator<Item = Item> {
@@ -218,84 +189,10 @@ impl Catalog {
         self.in_use.iter().map(Symbol).filter(move |&symbol| self.symbol(symbol).kind == kind)
     }
 
-    /// Whether closing a state that wants the symbols in `wanted` puts the dot at the start of `subtree`.
+    /// Whether closing a state that `wants` some symbols puts the dot at the start of `subtree`.
     #[inline]
-    pub(crate) fn predicts(&self, wanted: &[u32], subtree: Symbol) -> bool {
+    pub(crate) fn predicts(&self, wants: impl Fn(Symbol) -> bool, subtree: Symbol) -> bool {
         let info = self.symbol(subtree);
-        (!info.obligatory && crate::store::has_bit(wanted, subtree.0))
-            || crate::store::has_bit(wanted, info.foot.0)
+        (!info.obligatory && wants(subtree)) || wants(info.foot)
     }
-
-    /// The lists that differ between two versions. Exactly the states that read one must reopen.
-    pub(crate) fn changed_lists(&self, older: &Self) -> Bits {
-        let all = (0..self.symbols.len().max(older.symbols.len()) as u32).map(Symbol);
-        all.filter(|&list| self.list(list) != older.list(list)).map(|list| list.0).collect()
-    }
-}
-
-/// Lists the operators in use, and notes each one's index in `symbols`.
-fn find_operators(numbering: &Numbering, store: &Store, symbols: &mut [SymbolInfo]) -> Vec<Operator> {
-    let mut operators = Vec::new();
-    for (tree, row) in numbering.roots.iter().filter(|_| store.has_rules()) {
-        let (tree, subtree) = (store.known_tree(Name(tree)), Symbol(row[0]));
-        let [first, last] = store.open_sides(tree).map(|side| {
-            let child = if store.gap_label(&tree.root()).is_some() { 2 * side? + 1 } else { side? };
-            let item = Item(numbering.items.get(subtree.0)[child + 1]);
-            Some(Operand { child: child as u32, item, needs: 0, gives: UNBEATABLE })
-        });
-        if first.or(last).is_some() {
-            symbols[subtree.index()].operator = OperatorId(operators.len() as u32);
-            operators.push(Operator {
-                subtree,
-                precedence: store.precedence(tree.name),
-                has_gaps: store.gap_label(&tree.root()).is_some(),
-                first,
-                last,
-            });
-        }
-    }
-    if operators.iter().all(|operator| operator.precedence.is_none()) {
-        operators.clear();
-    }
-    operators::rank(&mut operators);
-    operators
-}
-
-/// What the numbering's rows say of each symbol and item, whether or not it is in use.
-fn flatten(numbering: &Numbering) -> (Vec<SymbolInfo>, Vec<ItemInfo>) {
-    let mut symbols = vec![SymbolInfo::default(); numbering.symbols.len() as usize];
-    let mut items = vec![ItemInfo::default(); numbering.notes.count(ITEM_COUNT) as usize];
-    let mut lists_by_label = FxHashMap::default();
-    for (id, row) in numbering.symbols.rows().iter() {
-        let (subtree, info) = (Symbol(id), &mut symbols[id as usize]);
-        let find = |kind| numbering.find(kind, row[1]).unwrap_or_default();
-        (info.kind, info.text) = (Kind::of(row), row[1]);
-        info.has_foot = info.kind == Kind::Foot;
-        if info.kind == Kind::Auxiliaries {
-            info.foot = find(Kind::Foot);
-        } else if info.kind == Kind::Subtree {
-            let (own, children) = (numbering.items.get(id), &row[CHILDREN..]);
-            if row[2] & OPEN != 0 {
-                (info.foot, info.auxiliaries) = *lists_by_label
-                    .entry(row[1])
-                    .or_insert_with(|| (find(Kind::Foot), find(Kind::Auxiliaries)));
-            }
-            info.obligatory = row[2] & OBLIGATORY != 0;
-            info.allowed =
-                if row[2] & (GUARD | OPEN_LEFT | OPEN_RIGHT) == 0 { Record(row[3]) } else { Record::NONE };
-            (info.first, info.last) = (Item(own[0]), Item(own[children.len()]));
-            info.children = children.len() as u32;
-            let at = |row: &[u32], index: usize| row.get(index).copied().unwrap_or(crate::store::NONE);
-            for (dot, &item) in own.iter().enumerate() {
-                items[item as usize] = ItemInfo {
-                    subtree,
-                    before: Symbol(at(children, dot.wrapping_sub(1))),
-                    after: Symbol(at(children, dot)),
-                    previous: Item(at(own, dot.wrapping_sub(1))),
-                    next: Item(at(own, dot + 1)),
-                };
-            }
-        }
-    }
-    (symbols, items)
 }

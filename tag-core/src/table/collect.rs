@@ -1,6 +1,6 @@
 //! Garbage collection of states, symbols and items.
 
-use super::numbering::FREE_ITEMS;
+use super::numbering::{FREE_ITEMS, NULLABLE_CLASSES, WORDLESS_CLASSES};
 use super::{Catalog, Item, Kind, Numbering, StateId, States, Symbol};
 use crate::grammar::Name;
 use crate::store::Bits;
@@ -45,6 +45,11 @@ impl Numbering {
         }
         free.sort_unstable_by(|a, b| b.cmp(a));
         self.notes.set(FREE_ITEMS, &free);
+        for note in [NULLABLE_CLASSES, WORDLESS_CLASSES] {
+            let classes: Vec<u32> =
+                self.notes.get(note).iter().copied().filter(|&class| live.contains(class)).collect();
+            self.notes.set(note, &classes);
+        }
         self.symbols.sweep(|symbol| live.contains(symbol));
     }
 

@@ -4,7 +4,6 @@ use std::fmt::Write;
 
 use super::{Catalog, Item, Kind, Symbol, closure};
 use crate::grammar::{Name, Store, Word};
-use crate::store::ones;
 
 /// Deeper subtrees are abbreviated, which keeps an item on one line.
 const SHOWN_DEPTH: usize = 3;
@@ -25,7 +24,10 @@ impl Catalog {
 
     /// The items that closing adds to a kernel.
     pub(crate) fn predicted_items(&self, kernel: &[u32]) -> Vec<Item> {
-        ones(&closure::predict(self, kernel).1).filter(|item| !kernel.contains(item)).map(Item).collect()
+        let mut items = closure::Prediction::of_kernel(self, kernel).items;
+        items.retain(|item| !kernel.contains(&item.0));
+        items.sort_unstable();
+        items
     }
 
     fn write_symbol(

@@ -4,11 +4,12 @@
 //! kernel form until a parse needs it, and an edit returns only the affected states to kernel form. It departs
 //! from the paper in the items, which are dotted *shared subtrees*; `docs/algorithm.md` says why.
 //!
-//! [`Numbering`] numbers symbols and items and lasts across edits. [`Catalog`] is its flat form for one version of
-//! the grammar. [`States`] holds kernels and closures.
+//! [`Numbering`] numbers symbols and items and lasts across edits. [`Catalog`] is its flat form, which edits
+//! patch. [`States`] holds kernels and closures.
 
 mod catalog;
 mod classes;
+mod closed;
 mod closure;
 mod collect;
 mod completion;
@@ -17,17 +18,21 @@ mod kind;
 mod lookahead;
 mod numbering;
 mod operators;
+mod patch;
+mod reopening;
 mod states;
 
 pub(crate) use catalog::Catalog;
-pub(crate) use closure::Closed;
+pub(crate) use closed::Closed;
+pub use closed::StateId;
 pub(crate) use completion::Shortest;
 pub(crate) use kind::Kind;
-pub(crate) use lookahead::{Analysis, Lookahead};
+pub(crate) use lookahead::Lookahead;
 pub(crate) use numbering::Numbering;
 pub(crate) use operators::Edges;
-pub use states::StateId;
-pub(crate) use states::States;
+pub(crate) use patch::Patched;
+pub(crate) use reopening::ClosedSet;
+pub(crate) use states::{Stamp, States};
 
 crate::store::ids! {
     /// A terminal, a substitution node, a foot, a shared subtree, or the list of a label's auxiliary trees.
@@ -71,7 +76,7 @@ mod tests {
         let follows_a = |word: &str| {
             let next = engine.numbering.literal(store.find_word(word).unwrap()).unwrap();
             let a = engine.numbering.find(Kind::Substitution, store.find_name("A").unwrap().0).unwrap();
-            Lookahead::new(engine.catalog(), engine.analysis(), Some(&[next])).follows.contains(a.0)
+            Lookahead::new(engine.catalog(), Some(&[next])).follows.contains(a.0)
         };
         assert_eq!(["a", "b", "c"].map(follows_a), [false, true, true]);
     }

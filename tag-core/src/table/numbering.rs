@@ -1,9 +1,9 @@
 //! Numbers for symbols and items, which last across edits so that states can be found again by kernel.
 
-use super::classes::{self, Classes};
+use super::classes::{self, Classes, Scope};
 use super::{Item, Kind, Symbol};
 use crate::grammar::model::NodeKind;
-use crate::grammar::{DEFAULT_START, Guarded, Name, Node, Record, Store, Tree, Word};
+use crate::grammar::{Changes, DEFAULT_START, Guarded, Name, Node, Record, Store, Tree, Word};
 use crate::store::{Bits, Interner, NONE, Rows, persist_fields};
 
 // A subtree's flags, and where its children start in its row.
@@ -23,7 +23,7 @@ const GOAL: u32 = 0;
 pub(super) const ITEM_COUNT: u32 = 1;
 pub(super) const FREE_ITEMS: u32 = 2;
 pub(super) const NULLABLE_CLASSES: u32 = 3;
-const WORDLESS_CLASSES: u32 = 4;
+pub(super) const WORDLESS_CLASSES: u32 = 4;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Numbering {
@@ -38,30 +38,58 @@ pub(crate) struct Numbering {
 persist_fields!(Numbering: symbols, items, roots, notes);
 
 impl Numbering {
-    /// Brings the numbering up to date with `store`. `older` is the grammar that it was made for.
-    pub(crate) fn update(&mut self, store: &mut Store, older: Option<&Store>) {
+    pub(crate) fn new(store: &mut Store) -> Self {
+        let mut numbering = Self::default();
+        numbering.number_goal(store);
+        numbering.number(store, &Scope::whole(store), |_| true, |_| false);
+        numbering
+    }
+
+    /// Follows an edit of `older`. `in_use` has the symbols of that.
+    pub(crate) fn update(&mut self, store: &mut Store, older: &Store, changes: &Changes, in_use: &Bits) {
+        self.number_goal(store);
+        changes
+            .trees
+            .iter()
+            .filter(|&&tree| store.tree(tree).is_none())
+            .for_each(|tree| self.roots.set(tree.0, &[]));
+        let all_differ = !older.has_same_tokens(store) || !store.has_same_sisters(older);
+        let differs = |tree: Name| all_differ || changes.trees.binary_search(&tree).is_ok();
+        self.number(store, &Scope::of_edit(store, older, changes), differs, |class| in_use.contains(class));
+    }
+
+    fn number_goal(&mut self, store: &mut Store) {
         let start = store.start().map_or_else(|| store.intern_name(DEFAULT_START), |(label, _)| label);
         let sentence = self.labelled(Kind::Substitution, start);
         let goal = self.subtree(Name::NONE, 0, Record::NONE, &[sentence.0]);
         self.notes.set(GOAL, &[goal.0]);
+    }
 
-        let Classes { by_tree: classes, nullable, wordless } =
-            classes::assign(store, &self.roots, &mut self.symbols);
-        self.notes.set(NULLABLE_CLASSES, &nullable);
-        self.notes.set(WORDLESS_CLASSES, &wordless);
-        let older = older.filter(|older| older.has_same_tokens(store) && older.has_same_sisters(store));
-        for name in (0..self.roots.len()).filter(|&name| store.tree(Name(name)).is_none()) {
-            self.roots.set(name, &[]);
+    /// Numbers the trees in the scope that differ, or whose lexical classes do.
+    fn number(
+        &mut self,
+        store: &Store,
+        scope: &Scope,
+        differs: impl Fn(Name) -> bool,
+        is_in_use: impl Fn(u32) -> bool,
+    ) {
+        let Classes { by_tree, nullable, wordless } =
+            classes::assign(store, scope, &self.roots, &mut self.symbols, is_in_use);
+        let assigned: rustc_hash::FxHashSet<u32> = by_tree.values().flatten().copied().collect();
+        for (note, mut classes) in [(NULLABLE_CLASSES, nullable), (WORDLESS_CLASSES, wordless)]
+            .into_iter()
+            .filter(|_| !scope.is_partial || !assigned.is_empty())
+        {
+            classes.extend(
+                self.notes.get(note).iter().filter(|class| scope.is_partial && !assigned.contains(class)),
+            );
+            classes.sort_unstable();
+            classes.dedup();
+            self.notes.set(note, &classes);
         }
-        for tree in store.trees() {
-            let classes = classes.get(tree.name.0);
-            let unchanged =
-                older.and_then(|older| older.tree(tree.name)).is_some_and(|old| old.is_same_as(tree))
-                    && older.is_some_and(|older| {
-                        (older.is_alternative(tree.name), older.precedence(tree.name))
-                            == (store.is_alternative(tree.name), store.precedence(tree.name))
-                    });
-            if !unchanged || self.classes(tree.name) != classes {
+        for tree in scope.trees.iter().filter_map(|&tree| store.tree(tree)) {
+            let classes = by_tree.get(&tree.name).map_or(&[][..], Vec::as_slice);
+            if differs(tree.name) || self.classes(tree.name) != classes {
                 let root = self.share_subtrees(store, tree, classes);
                 self.roots.set(tree.name.0, &[&[root.0], classes].concat());
             }
@@ -120,11 +148,10 @@ impl Numbering {
         let row = [&[Kind::Subtree as u32, label.0, flags, allowed.0], children].concat();
         let subtree = self.symbols.intern(&row);
         if self.items.get(subtree).is_empty() {
-            let (mut free, mut count) = (self.notes.get(FREE_ITEMS).to_vec(), self.notes.count(ITEM_COUNT));
-            let mut allocate = || free.pop().unwrap_or_else(|| (count, count += 1).0);
+            let mut count = self.notes.count(ITEM_COUNT);
+            let mut allocate = || self.notes.pop(FREE_ITEMS).unwrap_or_else(|| (count, count += 1).0);
             let items: Vec<u32> = (0..=children.len()).map(|_| allocate()).collect();
             self.items.set(subtree, &items);
-            self.notes.set(FREE_ITEMS, &free);
             self.notes.set(ITEM_COUNT, &[count]);
             if flags & OPEN != 0 {
                 self.labelled(Kind::Foot, label);

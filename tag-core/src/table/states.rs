@@ -1,39 +1,61 @@
 //! The states of the automaton, shared between threads.
 //!
 //! Parsing only adds to a [`States`]: kernels under a lock, closures in write-once cells that are read without
-//! one. An edit or a collection derives a new one, and parses in flight finish on the old.
+//! one. An edit changes it in place, or a copy if it is shared. A collection derives a new one, and parses in flight
+//! finish on the old.
 
-use std::fmt;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::{Catalog, Closed, Item, closure};
+use rustc_hash::FxHashMap;
+
+use super::closure::{self, Kernels};
+use super::reopening::{ClosedSet, Readers, Stale};
+use super::{Catalog, Closed, Item, Patched, StateId};
 use crate::store::{Bits, ImageReader, ImageWriter, Interner, Persist, Rows};
-
-/// The number of a state. It stays the same across edits, until the state is collected.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct StateId(pub(crate) u32);
-
-impl StateId {
-    pub(crate) const NONE: Self = Self(crate::store::NONE);
-
-    #[inline]
-    pub(crate) fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-impl fmt::Display for StateId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
 
 #[derive(Debug, Default)]
 struct Slot {
     /// For a state that this table has made: a copy that can be read without the lock.
     kernel: OnceLock<Box<[u32]>>,
-    closed: OnceLock<Arc<[u32]>>,
+    closed: OnceLock<Arc<Vec<u32>>>,
+}
+
+/// What closing a state writes to.
+#[derive(Debug, Default)]
+struct Ledger {
+    kernels: Interner,
+    closed: ClosedSet,
+    readers: Readers,
+    stale: FxHashMap<StateId, Stale>,
+    closures: u64,
+    reuses: u64,
+}
+
+/// A table with its lock held.
+struct Locked<'a>(&'a States, MutexGuard<'a, Ledger>);
+
+impl Kernels for Locked<'_> {
+    fn kernel(&self, state: StateId) -> &[u32] {
+        self.0.kernel(state)
+    }
+
+    fn state(&mut self, kernel: &[u32]) -> StateId {
+        let (state, is_known) = self.0.intern(&mut self.1.kernels, kernel);
+        self.1.reuses += u64::from(is_known);
+        state
+    }
+}
+
+/// Tells apart tables, and one table before and after an edit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Stamp(u64);
+
+impl Default for Stamp {
+    fn default() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self(NEXT.fetch_add(1, Relaxed))
+    }
 }
 
 type HasRoom<'a> = dyn Fn(&States) -> bool + 'a;
@@ -44,7 +66,8 @@ const OVERHEAD: usize = size_of::<Slot>() + 48;
 
 #[derive(Debug, Default)]
 pub(crate) struct States {
-    kernels: Mutex<Interner>,
+    pub(crate) stamp: Stamp,
+    ledger: Mutex<Ledger>,
     /// The kernels that the table started with: static ones, and those of the table that it was derived from.
     inherited: Rows,
     static_closed: Rows,
@@ -54,13 +77,11 @@ pub(crate) struct States {
     segments: [OnceLock<Box<[Slot]>>; 26],
     count: AtomicUsize,
     bytes: AtomicUsize,
-    closures: AtomicU64,
-    reuses: AtomicU64,
 }
 
 impl States {
-    fn lock(&self) -> MutexGuard<'_, Interner> {
-        self.kernels.lock().unwrap_or_else(PoisonError::into_inner)
+    fn lock(&self) -> MutexGuard<'_, Ledger> {
+        self.ledger.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     #[inline]
@@ -97,7 +118,7 @@ impl States {
 
     /// The state with this kernel, which is made if there is none.
     pub(crate) fn with_kernel(&self, kernel: &[Item]) -> StateId {
-        self.intern(&mut self.lock(), &kernel.iter().map(|item| item.0).collect::<Vec<_>>()).0
+        self.intern(&mut self.lock().kernels, &kernel.iter().map(|item| item.0).collect::<Vec<_>>()).0
     }
 
     /// Also returns whether the state was there already.
@@ -132,20 +153,29 @@ impl States {
     #[cold]
     fn close(&self, state: StateId, catalog: &Catalog) -> Closed<'_> {
         Closed(self.slot(state).closed.get_or_init(|| {
-            let mut reuses = 0;
-            let row = closure::close(catalog, self.kernel(state), || {
-                let (mut kernels, reuses) = (self.lock(), &mut reuses);
-                move |kernel: &[u32]| {
-                    let (target, known) = self.intern(&mut kernels, kernel);
-                    *reuses += u64::from(known);
-                    target
-                }
-            });
-            self.closures.fetch_add(1, Relaxed);
-            self.reuses.fetch_add(reuses, Relaxed);
+            let renewed = self.renew(state, catalog);
+            let is_fresh = renewed.is_none();
+            let row = renewed
+                .unwrap_or_else(|| closure::close(catalog, self.kernel(state), || Locked(self, self.lock())));
+            let mut ledger = self.lock();
+            ledger.closures += 1;
+            ledger.closed.set(state, true);
+            ledger.readers.unlisted.iter_mut().filter(|_| is_fresh).for_each(|unlisted| unlisted.push(state));
             self.bytes.fetch_add(size_of_val(row.as_slice()), Relaxed);
             row.into()
         }))
+    }
+
+    /// The closure of a reopened state, if its old one can be patched.
+    fn renew(&self, state: StateId, catalog: &Catalog) -> Option<Vec<u32>> {
+        let mut locked = Locked(self, self.lock());
+        let Stale { row, since } = locked.1.stale.remove(&state)?;
+        self.bytes.fetch_sub(row.as_ref().map_or(0, |row| size_of_val(row.as_slice())), Relaxed);
+        let mut row =
+            row.map_or_else(|| self.static_closed.static_row(state.0).to_vec(), Arc::unwrap_or_clone);
+        let wanted = closure::renew(catalog, self.kernel(state), &mut row, since, &mut locked)?;
+        locked.1.readers.note(catalog, state, wanted.into_iter());
+        Some(row)
     }
 
     /// The states that transitions lead to from `start`, nearest first. With `close`, each is closed on the
@@ -166,7 +196,8 @@ impl States {
     }
 
     pub(crate) fn all(&self) -> impl Iterator<Item = StateId> {
-        self.all_below(self.lock().len())
+        let end = self.lock().kernels.len();
+        self.all_below(end)
     }
 
     fn all_below(&self, end: u32) -> impl Iterator<Item = StateId> {
@@ -192,11 +223,15 @@ impl States {
     }
 
     pub(crate) fn closures(&self) -> u64 {
-        self.closures.load(Relaxed)
+        self.lock().closures
     }
 
     pub(crate) fn reuses(&self) -> u64 {
-        self.reuses.load(Relaxed)
+        self.lock().reuses
+    }
+
+    pub(crate) fn closed_set(&self) -> ClosedSet {
+        self.lock().closed.clone()
     }
 
     /// A table with the states that `keep` accepts and all static ones. A closed state returns to kernel form
@@ -208,11 +243,11 @@ impl States {
     ) -> Self {
         // Closures that other threads finish from here on may point past this snapshot of the kernels.
         let (locked, mut kept, mut closed_before) = (self.lock(), Bits::default(), Bits::default());
-        for state in self.all_below(locked.len()) {
+        for state in self.all_below(locked.kernels.len()) {
             kept.extend(keep.is_none_or(|keep| !self.is_dynamic(state) || keep(state)).then_some(state.0));
             closed_before.extend(self.if_closed(state).map(|_| state.0));
         }
-        let mut kernels = locked.clone();
+        let mut kernels = locked.kernels.clone();
         drop(locked);
         if keep.is_some() {
             kernels.sweep(|state| kept.contains(state));
@@ -221,11 +256,8 @@ impl States {
             inherited: kernels.rows().clone(),
             count: kernels.added().into(),
             bytes: (kernels.heap_bytes() + kernels.added() * size_of::<Slot>()).into(),
-            kernels: Mutex::new(kernels),
             static_closed: self.static_closed.clone(),
             outdated: self.outdated.clone(),
-            closures: self.closures().into(),
-            reuses: self.reuses().into(),
             ..Self::default()
         };
         for state in closed_before.iter().filter(|&state| kept.contains(state)).map(StateId) {
@@ -240,6 +272,20 @@ impl States {
                 _ => {}
             }
         }
+        let mut closed = ClosedSet::over(self.static_closed.clone());
+        derived.outdated.iter().for_each(|state| closed.set(StateId(state), false));
+        closed_before
+            .iter()
+            .map(StateId)
+            .filter(|&state| derived.if_closed(state).is_some())
+            .for_each(|state| closed.set(state, true));
+        derived.ledger = Mutex::new(Ledger {
+            kernels,
+            closed,
+            closures: self.closures(),
+            reuses: self.reuses(),
+            ..Ledger::default()
+        });
         derived
     }
 
@@ -248,16 +294,24 @@ impl States {
         self.existing_slot(state).is_none_or(|slot| slot.closed.get().is_none())
     }
 
-    /// The table after an edit that changed `lists`, and the states that the edit returned to kernel form.
-    pub(crate) fn after_edit(&self, lists: &Bits) -> (Self, Vec<StateId>) {
-        let mut reopened = Vec::new();
-        let derived = self.derive(None, |state, closed| {
-            let read_one =
-                closed.wanted().iter().zip(lists.words()).any(|(read, changed)| read & changed != 0);
-            reopened.extend(read_one.then_some(state));
-            read_one
-        });
-        (derived, reopened)
+    /// Returns to kernel form the states that read a list which has changed, and lists them.
+    pub(crate) fn reopen(table: &mut Arc<Self>, catalog: &Catalog, patched: &Patched) -> Vec<StateId> {
+        let Some(this) = Arc::get_mut(table) else {
+            *table = Arc::new(table.derive(None, |_, _| false));
+            return Self::reopen(table, catalog, patched);
+        };
+        let mut ledger = std::mem::take(&mut *this.lock());
+        let reopened =
+            ledger.readers.of(catalog, &patched.lists, &ledger.closed, |state| this.if_closed(state));
+        for &state in &reopened {
+            let (segment, offset) = Self::locate(state);
+            let row = this.segments[segment].get_mut().and_then(|slots| slots[offset].closed.take());
+            this.outdated.extend(row.is_none().then_some(state.0));
+            ledger.closed.set(state, false);
+            ledger.stale.insert(state, Stale { row, since: patched.first_listing });
+        }
+        (this.stamp, this.ledger) = (Stamp::default(), Mutex::new(ledger));
+        reopened
     }
 
     /// Writes the first `most` states of a table that was never edited or collected.
@@ -278,6 +332,7 @@ impl States {
     pub(crate) fn thaw(image: &mut ImageReader) -> Self {
         let kernels = Interner::thaw(image);
         let (inherited, static_closed) = (kernels.rows().clone(), Rows::thaw(image));
-        Self { kernels: Mutex::new(kernels), inherited, static_closed, ..Self::default() }
+        let ledger = Ledger { kernels, closed: ClosedSet::over(static_closed.clone()), ..Ledger::default() };
+        Self { ledger: Mutex::new(ledger), inherited, static_closed, ..Self::default() }
     }
 }

@@ -30,7 +30,7 @@ use crate::forest::{Derivation, Forest};
 use crate::grammar::model::Declaration;
 use crate::grammar::{Grammar, GrammarError};
 use crate::limits::Control;
-use crate::parser::{Edit, EditReport, Parser, Recovered};
+use crate::parser::{Edit, EditReport, Items, Parser, Recovered};
 use crate::store::Image;
 
 /// How an action fails. Any error converts into it with `?`, and so does a string.
@@ -159,6 +159,16 @@ impl<C: Clone> Actions<C> {
                 Replay::of_derivation(parser, dispatch, text, &heaviest)
             }
         }
+    }
+
+    /// Like [`replay`](Self::replay), for the next item of a text.
+    pub fn replay_item<'input>(
+        &self,
+        items: &mut Items<'input>,
+    ) -> Option<Result<Replay<'input>, ParseError>> {
+        let heaviest =
+            self.parser.next_item(items)?.and_then(|forest| ties::only_heaviest(&self.parser, &forest));
+        Some(heaviest.and_then(|heaviest| self.replay_derivation(items.text(), &heaviest)))
     }
 
     /// Like [`replay`](Self::replay), with repairs. Of a repaired text any heaviest derivation will do.

@@ -30,7 +30,7 @@ pub struct Replay<'input> {
     parser: Parser,
     dispatch: Arc<Dispatch>,
     text: &'input str,
-    /// Its own text is empty.
+    /// Its own text is empty after a log.
     input: Input,
     moves: Moves,
     next_move: usize,
@@ -50,6 +50,8 @@ pub struct Foreign<'input> {
     pub label: String,
     /// The labels of its phrases, from right to left.
     pub phrases: Vec<String>,
+    /// The text of its phrases, from left to right.
+    pub texts: Vec<&'input str>,
     /// Its tokens, from left to right.
     pub tokens: Vec<&'input str>,
 }
@@ -102,7 +104,7 @@ impl<'input> Replay<'input> {
                 ));
             }
         }
-        Ok(Self::new(parser, dispatch, text, input.without_text(), Moves::Events(events)))
+        Ok(Self::new(parser, dispatch, text, input.clone(), Moves::Events(events)))
     }
 
     /// The code of the next step. Pop all that it matched before asking for its [`span`](Self::span).
@@ -232,10 +234,17 @@ impl<'input> Replay<'input> {
         let dispatch = self.dispatch.clone();
         let tree = dispatch.uncompiled.get(self.code.checked_sub(UNCOMPILED)? as usize)?;
         let (name, label) = (tree.name.clone(), tree.label.clone());
-        let mut step =
-            Foreign { closure: tree.closure, name, label, phrases: Vec::new(), tokens: Vec::new() };
+        let mut step = Foreign {
+            closure: tree.closure,
+            name,
+            label,
+            phrases: Vec::new(),
+            texts: Vec::new(),
+            tokens: Vec::new(),
+        };
         tree.items.iter().rev().for_each(|item| self.pop_item(item, &mut step));
         step.tokens.reverse();
+        step.texts.reverse();
         Some(step)
     }
 
@@ -243,7 +252,7 @@ impl<'input> Replay<'input> {
         match item {
             Item::Literal(text) => step.tokens.extend((!text.is_empty()).then(|| self.text())),
             Item::Name(label) => {
-                self.skip();
+                step.texts.push(self.text());
                 step.phrases.push(label.clone());
             }
             Item::Group(sequences) => {
@@ -268,6 +277,7 @@ impl<'input> Replay<'input> {
     #[cold]
     pub fn fail(self, cause: ActionError) -> ParseError {
         let tokens = self.tokens();
-        self.parser.refusal(self.input.with_text(self.text), tokens, ErrorKind::Action, cause)
+        let input = if self.input.text.is_empty() { self.input.with_text(self.text) } else { self.input };
+        self.parser.refusal(input, tokens, ErrorKind::Action, cause)
     }
 }

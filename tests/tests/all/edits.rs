@@ -356,3 +356,122 @@ fn threads_share_a_table_while_a_clone_is_edited() {
         }
     }
 }
+
+/// With so many trees, rows are sparse, reopened states are patched, and trees without anchors are not filtered.
+#[test]
+fn a_large_grammar_follows_edits_as_a_small_one_does() {
+    let padding: String =
+        (0..700).map(|n| format!(r#"tree p{n}: S {{ "k{n}" P{n}! }} tree q{n}: P{n} {{ "x" }} "#)).collect();
+    for seed in seeds(4) {
+        let (rng, shape) =
+            (&mut Rng::with_seed(seed), Shape { features: seed % 2 == 1, named: Vec::new(), strict: false });
+        let keep = [("keep", r#"S { "z" }"#), ("keep_a", r#"A { "z" }"#)]
+            .map(|(name, body)| (name.to_owned(), body.to_owned()));
+        let mut model = Model { trees: keep.into(), start: "S", ..Model::default() };
+        let mut large = parser(&format!("{padding}{}", model.text()));
+        for _ in 0..100 {
+            let (mut next, mut edit) = (model.clone(), Edit::new());
+            if next.change(rng, &shape, &mut edit) && large.apply(edit).is_ok() {
+                model = next;
+            }
+            let small = parser(&model.text());
+            for sentence in (0..6).map(|_| sentence(rng, 4)) {
+                assert_eq!(
+                    count(&large, &sentence),
+                    count(&small, &sentence),
+                    "seed {seed}, {sentence:?}\n{}",
+                    model.text()
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn edits_of_rules_are_judged_and_parsed_as_a_fresh_build_has_them() {
+    let items = [r#""a""#, r#""b""#, "A", "B", "S", "A?", "B*", r#""a"+"#, r#"!"b""#, r#"(A | "b")+"#];
+    for seed in seeds(30) {
+        let (rng, mut rules) =
+            (&mut Rng::with_seed(seed), BTreeMap::from([(9, r#"rule S { keep: "z" }"#.to_owned())]));
+        let (mut edited, mut warnings) = (parser(&rules[&9]), Vec::new());
+        for _ in 0..40 {
+            let (number, mut next) = (rng.u8(..6), rules.clone());
+            let body: Vec<&str> = (0..rng.usize(1..4)).map(|_| items[rng.usize(..items.len())]).collect();
+            let rule =
+                format!("rule {} {{ r{number}: {} }}", ["S", "A", "B"][rng.usize(..3)], body.join(" "));
+            let (edit, _) = match rng.u8(..3) {
+                0 if next.contains_key(&number) => {
+                    (Edit::new().remove_tree(&format!("r{number}")), next.remove(&number))
+                }
+                _ => (Edit::new().add(parse_str(&rule).unwrap()), next.insert(number, rule)),
+            };
+            let (text, before) = (next.values().cloned().collect::<Vec<_>>().join("\n"), edited.clone());
+            let (fresh, applied) = (Parser::new(parse_str(&text).unwrap()), edited.apply(edit));
+            let Ok(fresh) = fresh else {
+                assert!(applied.map_or(true, |report| !report.warnings().is_empty()), "{text}");
+                edited = before;
+                continue;
+            };
+            let now = fresh
+                .grammar()
+                .warnings()
+                .iter()
+                .map(|own| own.to_string().split(';').next().map(str::to_owned))
+                .collect::<Vec<_>>();
+            assert!(
+                !applied.unwrap().warnings().is_empty() || now.iter().all(|own| warnings.contains(own)),
+                "{text}"
+            );
+            (rules, warnings) = (next, now);
+            for sentence in (0..5).map(|_| sentence(rng, 4)) {
+                assert_eq!(count(&edited, &sentence), count(&fresh, &sentence), "{sentence:?}\n{text}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_report_keeps_the_states_that_were_closed_at_its_edit() {
+    let mut parser = parser(PAPER);
+    parser.parse("a e c").unwrap();
+    let report = parser.add(parse_str(GAMMA).unwrap()).unwrap();
+    let closed: Vec<StateId> = parser.states().iter().filter(|own| own.is_closed()).map(State::id).collect();
+    parser.build_table().unwrap();
+    parser.remove_tree("beta").unwrap();
+    assert_eq!(
+        (report.kept(), report.to_string().as_str()),
+        (&closed[..], "2 states reopened, 5 kept closed")
+    );
+}
+
+#[test]
+fn a_difference_passes_over_only_what_parses_alike() {
+    let (mut passed_over, shape) = (0, Shape { features: true, named: Vec::new(), strict: false });
+    for seed in seeds(10) {
+        let (rng, keep) = (&mut Rng::with_seed(seed), [("keep", r#"S { "z" }"#), ("keep_a", r#"A { "z" }"#)]);
+        let mut model = Model {
+            trees: keep.map(|(name, body)| (name.to_owned(), body.to_owned())).into(),
+            start: "S",
+            ..Model::default()
+        };
+        for _ in 0..80 {
+            let mut next = model.clone();
+            next.change(rng, &shape, &mut Edit::new());
+            let Ok(loaded) = tag_formats::Reader::new().read_str(&next.text()) else { continue };
+            let (old, new) = (parser(&model.text()), Parser::new(loaded.into_grammar()).unwrap());
+            let mut difference = tag_core::Difference::between(&old, &new);
+            for sentence in (0..8).map(|_| sentence(rng, 4)).filter(|own| !difference.may_affect(own)) {
+                assert_eq!(
+                    results(&old, &sentence),
+                    results(&new, &sentence),
+                    "{sentence:?}\n{}\n=>\n{}",
+                    model.text(),
+                    next.text()
+                );
+                passed_over += 1;
+            }
+            model = next;
+        }
+    }
+    assert!(passed_over > 500, "{passed_over}");
+}

@@ -8,6 +8,7 @@ mod explanations;
 mod features;
 mod formats;
 mod fuzz;
+mod items;
 mod language;
 mod lexer;
 mod limits;

@@ -129,12 +129,12 @@ impl Columns {
         }
     }
 
-    /// The symbols that the states of a column look for.
+    /// Whether the states of a column look for a symbol.
     #[inline]
-    pub(super) fn wanted<'a>(&'a self, context: &Context<'a>, stack: &Frames, column: Column) -> &'a [u32] {
+    pub(super) fn wants(&self, context: &Context, stack: &Frames, column: Column, symbol: Symbol) -> bool {
         match self.own(column) {
-            Some(own) => &self.bits[own * self.column_words..][..self.symbol_words],
-            None => context.closed(stack.entries[column.index()].state).wanted(),
+            Some(own) => has_bit(&self.bits[own * self.column_words..][..self.symbol_words], symbol.0),
+            None => context.closed(stack.entries[column.index()].state).wants(symbol),
         }
     }
 
@@ -198,10 +198,7 @@ impl Columns {
     /// Adds what a state wants to the current column's wishes. Returns the steps that this took.
     pub(super) fn add_wishes(&mut self, closed: Closed) -> usize {
         let own = self.bits.len() - self.column_words;
-        self.bits[own..][..self.symbol_words]
-            .iter_mut()
-            .zip(closed.wanted())
-            .for_each(|(all, more)| *all |= more);
+        closed.add_wanted_to(&mut self.bits[own..][..self.symbol_words]);
         self.symbol_words / 16
     }
 

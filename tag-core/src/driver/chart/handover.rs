@@ -49,8 +49,9 @@ impl Chart {
             context.terminals(position).filter_map(move |terminal| Some((state, closed.goto(terminal)?)))
         });
         let (live, viable) = (&context.selected.live, &context.lookahead(position.next()).viable);
-        let can_go_on =
-            |target| context.kernel(target).any(|item| live.admits(viable, item, position.next()));
+        let can_go_on = |target| {
+            context.kernel(target).any(|item| live.admits(context.catalog, viable, item, position.next()))
+        };
         let Some((state, target)) = only(shifts.filter(|shift| can_go_on(shift.1))) else { return false };
         let mut work = 0;
         let Some(mut way) = self.trace_back(context, stack, state, &mut work) else {

@@ -85,7 +85,7 @@ impl Joins<'_, '_> {
             let info = catalog.symbol(symbol);
             let event = match info.kind.is_terminal() {
                 true => closed.wants(symbol).then_some(Event::Found(symbol, empty(Yield::VACANT))),
-                false => (catalog.predicts(closed.wanted(), symbol))
+                false => (catalog.predicts(|own| closed.wants(own), symbol))
                     .then_some(Event::Rest(Rest { item: info.first, children: empty(Yield::NOTHING) })),
             };
             work.agenda.extend(event);
@@ -103,8 +103,7 @@ impl Joins<'_, '_> {
     #[inline]
     fn is_wanted(&self, symbol: Symbol, start: Column) -> bool {
         self.lookahead.follows.contains(symbol.0)
-            && (start == self.here
-                || has_bit(self.chart.columns.wanted(self.context, self.stack, start), symbol.0))
+            && (start == self.here || self.chart.columns.wants(self.context, self.stack, start, symbol))
     }
 
     #[inline]
@@ -114,7 +113,7 @@ impl Joins<'_, '_> {
         if column == self.here {
             true
         } else if info.before == Symbol::NONE && info.subtree != catalog.goal {
-            catalog.predicts(columns.wanted(self.context, self.stack, column), info.subtree)
+            catalog.predicts(|own| columns.wants(self.context, self.stack, column, own), info.subtree)
         } else {
             columns.has_item(self.context, self.stack, column, item)
         }
@@ -312,8 +311,8 @@ impl Joins<'_, '_> {
                 return;
             }
         }
-        for &tree in catalog.trees_at(subtree).iter().filter(|tree| live.trees.contains(tree.0)) {
-            let named = Some(tree).filter(|tree| info.has_foot && catalog.named_trees.contains(tree.0));
+        for &tree in catalog.trees_at(subtree).iter().filter(|&&tree| live.has_tree(catalog, tree)) {
+            let named = Some(tree).filter(|&tree| info.has_foot && catalog.is_named(tree));
             let edge = [Head::tree(tree).into(), top.slots];
             let fresh = self.pack(
                 named.map_or(Packing::Listed(info.list), Packing::NamedTree),

@@ -115,10 +115,10 @@ impl Work {
         empty_terminals: &[Symbol],
     ) {
         let (catalog, live) = (context.catalog, &context.selected.live);
-        live.filter(&lookahead.viable, position, &mut self.promising_items);
+        live.filter(catalog, &lookahead.viable, position, &mut self.promising_items);
         let subtrees = catalog.empty_subtrees.iter().filter(|&&subtree| {
             let item = catalog.symbol(subtree).last;
-            live.items.contains(item.0) && lookahead.viable.contains(item.0)
+            live.has_item(catalog, item) && lookahead.viable.contains(item.0)
         });
         let terminals = empty_terminals.iter().filter(|terminal| lookahead.follows.contains(terminal.0));
         self.unclaimed_empties.clear();
