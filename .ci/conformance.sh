@@ -12,6 +12,8 @@ eager=$!
 run "$tagc" "${all[@]}" --trees
 wait "$eager"
 run "$tagc" classic plain edits rules precedence sister xtag-plain --trees --flags="--table eager"
+cargo build --quiet --workspace --exclude tag-python --example generated
+run "$CARGO_TARGET_DIR/debug/examples/generated" rules precedence sister
 
 # Runs tagc, which must end with this status and say this.
 expect() {
@@ -38,6 +40,19 @@ expect 0 'trees' check "$data/xmg/partage/mwes.xml" --start WYPOWIEDZENIE
 tr '\n.' ' \n' <"$data/xtag-korean/examples.ex" >"$scratch/korean.txt"
 "$tagc" parse "$data/xtag-korean" --no-features --format count <"$scratch/korean.txt" >"$scratch/counts" 2>/dev/null || true
 [[ $(grep -cv '^0$' "$scratch/counts") == 14 ]]
+
+echo "A model for a slice of CRAFT"
+head -n 1500 "$data/craft/train.ptb" >"$scratch/train.ptb"
+head -n 200 "$data/craft/dev.ptb" >"$scratch/dev.ptb"
+"$tagc" extract "$scratch/train.ptb" -o "$scratch/craft.tag"
+"$tagc" train "$scratch/craft.tag" "$scratch/train.ptb" --epochs 8 -o "$scratch/craft.model"
+"$tagc" score "$scratch/dev.ptb" --sentences |
+    "$tagc" parse "$scratch/craft.tag" --model "$scratch/craft.model" --tokenised --format json --limit 1 >"$scratch/parses"
+score=$("$tagc" score "$scratch/dev.ptb" "$scratch/parses")
+echo "$score"
+[[ $score == "$(python3 "$2/tools/score.py" score "$scratch/dev.ptb" <"$scratch/parses")" ]]
+python3 -c 'import json, sys; sys.exit(json.loads(sys.argv[1])["f1"] < 55)' "$score"
+expect 0 '(NP* (D an))' parse --supertags "$data/partage/little.tsv" --format supertags
 
 echo "XTAG English, converted"
 "$tagc" convert "$data/xtag-english" -o "$scratch/english.tag"

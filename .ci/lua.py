@@ -17,7 +17,9 @@ TOKEN = re.compile(
     re.DOTALL,
 )
 # What luac finds after parsing.
-NOT_SYNTAX = re.compile("outside a vararg|break outside|no visible label|already defined|const variable|into the scope")
+NOT_SYNTAX = re.compile(
+    "outside a vararg|break outside|no visible label|already defined|const variable|into the scope"
+)
 
 
 def run(tagc: str, files: list[Path], *flags: str) -> list[str]:
@@ -26,7 +28,9 @@ def run(tagc: str, files: list[Path], *flags: str) -> list[str]:
 
 
 def judge(file: Path) -> str:
-    return subprocess.run(["luac5.4", "-p", file], capture_output=True, text=True, errors="replace", check=False).stderr
+    return subprocess.run(
+        ["luac5.4", "-p", file], capture_output=True, text=True, errors="replace", check=False
+    ).stderr
 
 
 def tokens(text: str) -> list[re.Match[str]]:
@@ -70,7 +74,9 @@ def recover(tagc: str, texts: list[str], scratch: Path, rng: random.Random) -> N
     found = sum(line in own for lines, own in zip(expected, reported, strict=True) for line in lines)
     spurious = [sum(line not in lines for line in own) for lines, own in zip(expected, reported, strict=True)]
     total = sum(map(len, expected))
-    print(f"recovery: {found} of {total} errors at their line; {sum(spurious)} other reports, at most {max(spurious)} a file")
+    print(
+        f"recovery: {found} of {total} errors at their line; {sum(spurious)} other reports, at most {max(spurious)} a file"
+    )
     if found < 0.9 * total or sum(spurious) > len(files) or not all(answer["parses"] for answer in answers):
         sys.exit("recovery has become worse")
 

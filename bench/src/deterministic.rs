@@ -1,4 +1,4 @@
-//! Text to tree on deterministic grammars, beside LALRPOP and pest. All three build the same values.
+//! Text to tree on deterministic grammars, beside LALRPOP and pest. All build the same values.
 
 use example_json::{Value, unescape};
 use fastrand::Rng;
@@ -6,9 +6,7 @@ use pest::Parser as _;
 use pest::iterators::Pair;
 
 use crate::measure::{duration, megabytes, paired, peak_bytes, row, seconds};
-
-lalrpop_util::lalrpop_mod!(json);
-lalrpop_util::lalrpop_mod!(arithmetic);
+use crate::peers::{arithmetic, arithmetic_logos, arithmetic_tokens, json, json_logos, json_tokens};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "peers.pest"]
@@ -41,7 +39,6 @@ impl Expression {
         Self::Binary(operator, Box::new([left, right]))
     }
 
-
     fn from_pest(pair: Pair<Rule>) -> Self {
         if pair.as_rule() == Rule::integer {
             return Self::Number(pair.as_str().parse().unwrap());
@@ -61,8 +58,10 @@ fn json_from_pest(pair: Pair<Rule>) -> Value {
         Rule::object => {
             let mut parts = pair.into_inner();
             Value::Object(
-                std::iter::from_fn(|| Some((unescape(parts.next()?.as_str()).ok()?, json_from_pest(parts.next()?))))
-                    .collect(),
+                std::iter::from_fn(|| {
+                    Some((unescape(parts.next()?.as_str()).ok()?, json_from_pest(parts.next()?)))
+                })
+                .collect(),
             )
         }
         Rule::string => Value::String(unescape(pair.as_str()).unwrap()),
@@ -101,23 +100,45 @@ fn arithmetic_text(rng: &mut Rng, depth: u32, text: &mut String) {
     }
 }
 
-/// Checks that all three give the same value, and compares them.
-fn report<T: PartialEq>(work: &str, own: impl Fn() -> T, lalrpop: impl Fn() -> T, pest: impl Fn() -> T) {
-    assert!(own() == lalrpop() && own() == pest());
-    let [time, lalrpop_time, pest_time] = paired(11, [&mut || seconds(&own), &mut || seconds(&lalrpop), &mut || seconds(&pest)]);
+/// Checks that all give the same value, and compares them.
+fn report<T: PartialEq>(
+    work: &str,
+    own: impl Fn() -> T,
+    lalrpop: impl Fn() -> T,
+    logos: impl Fn() -> T,
+    pest: impl Fn() -> T,
+) {
+    assert!(own() == lalrpop() && own() == logos() && own() == pest());
+    let [time, lalrpop_time, logos_time, pest_time] = paired(
+        11,
+        [&mut || seconds(&own), &mut || seconds(&lalrpop), &mut || seconds(&logos), &mut || seconds(&pest)],
+    );
     row(&format!("{work}: tagc / LALRPOP"), [time, lalrpop_time], duration, "at most 0.7");
     row("The same, peak memory", [peak_bytes(&own), peak_bytes(&lalrpop)], megabytes, "at most 2");
+    row(&format!("{work}: tagc / LALRPOP with logos"), [time, logos_time], duration, "at most 1.5");
     row(&format!("{work}: tagc / pest"), [time, pest_time], duration, "below 1");
 }
 
 pub fn run() {
     let (text, lalrpop) = (json_text(5_000_000), json::JsonParser::new());
     let pest = || json_from_pest(Pest::parse(Rule::json, &text).unwrap().next().unwrap());
-    report("JSON, 5 MB", || example_json::json::parse(&text).unwrap(), || lalrpop.parse(&text).unwrap(), pest);
+    report(
+        "JSON, 5 MB",
+        || example_json::json::parse(&text).unwrap(),
+        || lalrpop.parse(&text).unwrap(),
+        || json_logos::JsonParser::new().parse(json_tokens::of(&text)).unwrap(),
+        pest,
+    );
 
     let (mut text, lalrpop) = (String::new(), arithmetic::SumParser::new());
     arithmetic_text(&mut Rng::with_seed(1), 6, &mut text);
     let pest = || Expression::from_pest(Pest::parse(Rule::arithmetic, &text).unwrap().next().unwrap());
     let work = format!("Arithmetic, {:.0} MB", text.len() as f64 / 1e6);
-    report(&work, || sums::parse(&text).unwrap(), || lalrpop.parse(&text).unwrap(), pest);
+    report(
+        &work,
+        || sums::parse(&text).unwrap(),
+        || lalrpop.parse(&text).unwrap(),
+        || arithmetic_logos::SumParser::new().parse(arithmetic_tokens::of(&text)).unwrap(),
+        pest,
+    );
 }

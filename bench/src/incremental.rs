@@ -108,7 +108,8 @@ fn in_modules(trees: usize) -> [f64; 3] {
     let mut parser = Parser::new(declared(&(0..trees / 2).map(module).collect::<String>())).unwrap();
     medians((0..101).map(|round| {
         let (old, new) = (round * 4, trees + round);
-        let (tree, module) = (declared(&format!(r#"tree more{round}: M{old} {{ "x" "z" "y" }}"#)), declared(&module(new)));
+        let (tree, module) =
+            (declared(&format!(r#"tree more{round}: M{old} {{ "x" "z" "y" }}"#)), declared(&module(new)));
         let sentences = [format!("k{old} x y"), format!("k{old} x z y"), format!("k{new} x y")];
         [
             seconds(|| parser.parse(&sentences[0]).unwrap()),
@@ -120,7 +121,9 @@ fn in_modules(trees: usize) -> [f64; 3] {
 
 pub fn run_edits() {
     let [large, small] = [100_000, 1000].map(in_modules);
-    for (index, work) in ["A parse", "A new tree and a parse", "A new module and a parse"].into_iter().enumerate() {
+    for (index, work) in
+        ["A parse", "A new tree and a parse", "A new module and a parse"].into_iter().enumerate()
+    {
         row(&format!("{work}: 100,000 / 1,000 trees"), [large[index], small[index]], duration, "at most 3");
     }
 
@@ -128,8 +131,17 @@ pub fn run_edits() {
     let tenths = (0..10).map(|tenth| {
         let (mut time, mut bytes) = (0.0, 0);
         for number in (1000 + tenth * 5000..).take(5000) {
-            let (module, removal) = (declared(&module(number)), Edit::new().remove_tree(&format!("s{number}")).remove_tree(&format!("m{number}")));
-            time += seconds(|| (parser.add(module).unwrap(), parser.parse(&format!("k{number} x y")).unwrap(), parser.apply(removal).unwrap()));
+            let (module, removal) = (
+                declared(&module(number)),
+                Edit::new().remove_tree(&format!("s{number}")).remove_tree(&format!("m{number}")),
+            );
+            time += seconds(|| {
+                (
+                    parser.add(module).unwrap(),
+                    parser.parse(&format!("k{number} x y")).unwrap(),
+                    parser.apply(removal).unwrap(),
+                )
+            });
             bytes = bytes.max(if number % 10 == 0 { parser.stats().bytes() } else { 0 });
         }
         [time, bytes as f64]
@@ -138,7 +150,9 @@ pub fn run_edits() {
     row("100,000 edits: the last / the first tenth", [tenths[9][0], tenths[0][0]], duration, "about 1");
     row("The same, memory", [tenths[9][1], tenths[0][1]], megabytes, "about 1");
 
-    let file = |count: usize| (0..count).map(|n| format!(":- op({}, xfx, o{n}).\na o{n} b.\n", 100 + n % 50)).collect::<String>();
+    let file = |count: usize| {
+        (0..count).map(|n| format!(":- op({}, xfx, o{n}).\na o{n} b.\n", 100 + n % 50)).collect::<String>()
+    };
     let read = |text: &str| example_prolog::Reader::new(text).unwrap().map(Result::unwrap).count();
     let (long, short) = (file(10_000), file(1000));
     let times = paired(3, [&mut || seconds(|| read(&long)), &mut || seconds(|| read(&short))]);

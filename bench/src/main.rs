@@ -5,6 +5,7 @@ mod deterministic;
 mod incremental;
 mod lua;
 mod measure;
+mod peers;
 mod plot;
 mod scaling;
 mod xtag;
@@ -22,7 +23,9 @@ fn main() {
         match arg.as_str() {
             "--data" => data = args.next().map(PathBuf::from),
             "--plot" => plot = args.next().map(PathBuf::from),
-            "deterministic" | "lua" | "scaling" | "edits" | "alto" | "xtag" | "incremental" => parts.push(arg),
+            "deterministic" | "lua" | "scaling" | "edits" | "alto" | "xtag" | "incremental" | "once" => {
+                parts.push(arg)
+            }
             _ => {
                 eprintln!("{USAGE}");
                 std::process::exit(2);
@@ -31,7 +34,12 @@ fn main() {
     }
     let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|own| own == part);
     println!("| Work | Measured | Ratio | Target |\n|---|---|---|---|");
-    for (part, run) in [("deterministic", deterministic::run as fn()), ("lua", lua::run), ("scaling", scaling::run), ("edits", incremental::run_edits)] {
+    for (part, run) in [
+        ("deterministic", deterministic::run as fn()),
+        ("lua", lua::run),
+        ("scaling", scaling::run),
+        ("edits", incremental::run_edits),
+    ] {
         is_wanted(part).then(run);
     }
     let Some(data) = data else { return eprintln!("{USAGE}") };
@@ -40,6 +48,7 @@ fn main() {
     {
         is_wanted(part).then(|| run(&data));
     }
+    parts.iter().any(|own| own == "once").then(|| xtag::once(&data));
     if let Some(file) = plot {
         std::fs::write(file, plot::draw(&xtag::times_by_length(&data))).expect("cannot write the plot");
     }

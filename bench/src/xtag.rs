@@ -85,6 +85,12 @@ pub fn run(data: &Path) {
     row(&format!("XTAG, {} sentences: one / two threads", corpus.len()), times, duration, "at least 1.7");
 }
 
+/// Prints the seconds for `short.txt` with a new parser, for `python.py`.
+pub fn once(data: &Path) {
+    let (parser, corpus) = (load(data, true), sentences(data, "short.txt"));
+    println!("{}", seconds(|| counts(&parser, &corpus)));
+}
+
 /// Tokens and seconds of each sentence on a warm parser: without features, then with them.
 pub fn times_by_length(data: &Path) -> [Vec<(usize, f64)>; 2] {
     let corpus = [sentences(data, "short.txt"), sentences(data, "long.txt")].concat();

@@ -263,7 +263,7 @@ pub struct OutputArgs {
 }
 
 #[derive(clap::Args)]
-#[command(mut_arg("grammar", |own| own.required(false).required_unless_present("supertags")))]
+#[command(mut_arg("grammar", |own| own.index(1).required(false).required_unless_present("supertags")))]
 pub struct ParseArgs {
     /// Parse the supertagged sentences of this file, in ParTAGe's format, without a grammar
     #[arg(long, value_name = "FILE", conflicts_with_all = ["grammar", "model", "file", "recover"])]
@@ -280,7 +280,7 @@ pub struct ParseArgs {
     #[command(flatten)]
     pub grammar: GrammarArgs,
     /// One argument for each sentence
-    #[arg(value_name = "SENTENCE", help_heading = None::<&str>)]
+    #[arg(index = 2, value_name = "SENTENCE", help_heading = None::<&str>)]
     pub sentences: Vec<String>,
     /// Parse each of these files as one input
     #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with = "sentences", help_heading = None::<&str>)]
@@ -446,7 +446,7 @@ pub struct TrainArgs {
     /// A held-out treebank to score the model on
     #[arg(long, value_name = "TREEBANK")]
     pub dev: Option<PathBuf>,
-    /// How often to go over the treebank [default: 12]
+    /// How often to go over the treebank [default: 16]
     #[arg(long, value_name = "N")]
     pub epochs: Option<NonZeroUsize>,
     /// What chance starts from; the same seed gives the same model

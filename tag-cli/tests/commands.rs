@@ -192,3 +192,54 @@ fn whole_files() {
     assert_eq!((status, &json["errors"][1]["line"], &json["inserted"][0]), (1, &3.into(), &3.into()));
     assert!(json["parses"][0]["derived"].is_string());
 }
+
+#[test]
+fn a_grammar_and_a_model_come_from_a_treebank() {
+    let folder = tempfile::tempdir().unwrap();
+    let [grammar, model, tags] =
+        ["g.tag", "g.model", "s.tsv"].map(|name| folder.path().join(name).display().to_string());
+    let (train, dev) = ("examples/english/train.ptb", "examples/english/dev.ptb");
+    assert_eq!(run(&["extract", train, "-o", &grammar], "").0, 0);
+    let (status, held_out, _) = run(&["train", &grammar, train, "--dev", dev, "-o", &model], "");
+    let sentences = run(&["score", dev, "--sentences"], "").1;
+    let parses = run(
+        &["parse", &grammar, "--model", &model, "--tokenised", "--format", "json", "--limit", "1"],
+        sentences,
+    )
+    .1;
+    assert_eq!((status, parses.matches(r#""analysis":"full""#).count()), (0, 20));
+    assert_eq!(run(&["score", dev], parses).1, held_out);
+    assert!(run(&["repl", &grammar, "--model", &model], "Kim snored.\n").1.contains("a full parse"));
+    assert!(run(&["parse", &grammar, "--model", &grammar, "a"], "").2.contains("this is no model"));
+
+    std::fs::write(&tags, "1\tKim\t2:1\t(NP (N <>)):1\n2\tsings\t\t(S (NP ) (V <>)):0.6\t(NP (N <>)):0.4\n")
+        .unwrap();
+    assert_eq!(
+        run(&["parse", "--supertags", &tags, "--format", "supertags"], "").1.trim_end(),
+        "1\tKim\t2\t(NP (N Kim))\n2\tsings\t0\t(S (NP ) (V sings))"
+    );
+}
+
+#[test]
+fn two_grammars_are_compared_on_the_sentences_that_they_can_differ_on() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = [
+        ("old.tag", r#"rule S { a: "a" | b: "b" | c: "c" }"#),
+        ("new.tag", r#"rule S { a: "a" | c: "c" | d: "c" }"#),
+        ("t.txt", "a\nb\nc => 1\n"),
+    ];
+    let [old, new, tests] = files.map(|(name, text)| {
+        (
+            std::fs::write(folder.path().join(name), text).unwrap(),
+            folder.path().join(name).display().to_string(),
+        )
+            .1
+    });
+    let (status, out, _) = run(&["test", &new, &tests, "--against", &old], "");
+    let expected = "lost t:2: b\n  1 => 0\n\ngained t:3: c => 1\n  1 => 2; now with d\n\n2 sentences changed; parsed 2 of 3 again\n";
+    assert_eq!((status, out.replace(&tests, "t").as_str()), (1, expected));
+    assert_eq!(
+        run(&["test", &new, &tests, "--against", &new], "").1,
+        "0 sentences changed; parsed 0 of 3 again\n"
+    );
+}

@@ -111,6 +111,16 @@ impl Limits {
 pub struct Control {
     cancelled: Arc<AtomicBool>,
     deadline: Option<Instant>,
+    poll: Option<Poll>,
+}
+
+#[derive(Clone)]
+struct Poll(Arc<dyn Fn() -> bool + Send + Sync + std::panic::RefUnwindSafe>);
+
+impl fmt::Debug for Poll {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Poll")
+    }
 }
 
 impl Control {
@@ -125,14 +135,23 @@ impl Control {
         Self { deadline: Some(deadline), ..self }
     }
 
+    /// Has parses call `should_stop` every few thousand steps, on their own thread, and cancels them if it says so.
+    #[must_use]
+    pub fn polling(
+        self,
+        should_stop: impl Fn() -> bool + Send + Sync + std::panic::RefUnwindSafe + 'static,
+    ) -> Self {
+        Self { poll: Some(Poll(Arc::new(should_stop))), ..self }
+    }
+
     /// Stops the parses that have this control or a clone of it, now and later.
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
     }
 
-    /// Whether [`cancel`](Self::cancel) was called.
+    /// Whether [`cancel`](Self::cancel) was called, or polling says to stop.
     pub fn is_cancelled(&self) -> bool {
-        self.cancelled.load(Ordering::Relaxed)
+        self.cancelled.load(Ordering::Relaxed) || self.poll.as_ref().is_some_and(|poll| poll.0())
     }
 }
 

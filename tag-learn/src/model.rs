@@ -19,6 +19,8 @@ const VERSION: u32 = 1;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Header {
+    /// Of the network's embeddings and memories.
+    pub(crate) width: usize,
     pub(crate) features: Features,
     /// What the network tells apart: the names of trees, unless there are `emissions`.
     pub(crate) classes: Vec<String>,
@@ -67,8 +69,17 @@ impl Model {
             let header: Header = serde_json::from_slice(header)
                 .ok()
                 .filter(|_| crc32fast::hash(content) == u32::from_le_bytes(*checksum))?;
-            let mut network =
-                Network::new(header.features.count(), header.classes.len(), &mut fastrand::Rng::with_seed(0));
+            // The header must not ask for more room than the weights take.
+            let least = header
+                .width
+                .checked_mul(header.features.count().max(header.width).max(header.classes.len()))?;
+            (header.width >= 8 && least <= weights.len() && !header.classes.is_empty()).then_some(())?;
+            let mut network = Network::new(
+                header.width,
+                header.features.count(),
+                header.classes.len(),
+                &mut fastrand::Rng::with_seed(0),
+            );
             let mut weights = weights.as_chunks().0.iter().map(|&own| f32::from_le_bytes(own));
             for value in network.matrices().into_iter().flat_map(|matrix| &mut matrix.values) {
                 *value = weights.next().filter(|own| own.is_finite())?;

@@ -29,6 +29,16 @@ pub enum Format {
     Supertags,
 }
 
+impl Format {
+    /// The format that `tagc` calls so, such as `svg`.
+    pub fn named(name: &str) -> Option<Self> {
+        use Format::{Conllu, Count, Dot, Html, Json, Latex, Penn, Supertags, Svg, Text};
+        [Text, Count, Json, Penn, Conllu, Svg, Html, Dot, Latex, Supertags]
+            .into_iter()
+            .find(|own| format!("{own:?}").to_lowercase() == name)
+    }
+}
+
 /// Puts parts together, with what their format needs around them.
 #[derive(Debug)]
 pub struct Document {

@@ -105,7 +105,7 @@ fn parse(parse: &Derivation, meter: &mut Meter) -> Result<String, Stopped> {
         ))
 }
 
-fn meaning(meaning: &Meaning) -> Value {
+pub(crate) fn meaning(meaning: &Meaning) -> Value {
     let texts = |values: &[meaning::Value]| Value::from_iter(values.iter().map(ToString::to_string));
     let literals = |all: &[Literal]| {
         Value::from_iter(all.iter().map(|own| {

@@ -52,3 +52,8 @@ pub fn svg(forest: &Forest) -> Result<String, Stopped> {
 pub fn json(forest: &Forest) -> Result<String, Stopped> {
     Renderer::new(Format::Json).limit(1).render(forest)
 }
+
+/// A meaning as JSON, as it is under the key `meaning` of a parse.
+pub fn meaning_json(meaning: &tag_core::meaning::Meaning) -> String {
+    json::meaning(meaning).to_string()
+}

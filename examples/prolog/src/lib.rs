@@ -46,7 +46,7 @@ tag_macros::tag_grammar! {
 }
 
 /// The operators that SWI-Prolog starts with.
-const STANDARD: [(i32, &str, &str); 16] = [
+const STANDARD: [(i32, &str, &str); 15] = [
     (1200, "xfx", "--> ==> :- =>"),
     (1200, "fx", ":- ?-"),
     (
@@ -65,7 +65,6 @@ const STANDARD: [(i32, &str, &str); 16] = [
     (200, "xfx", "**"),
     (200, "xfy", "^"),
     (200, "fy", r"- + \"),
-    (100, "yfx", "."),
     (1, "fx", "$"),
 ];
 

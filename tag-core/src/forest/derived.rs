@@ -96,6 +96,11 @@ impl DerivedTree {
         DerivedNode { tree: self, index: 0 }
     }
 
+    /// The node at this place among [`nodes`](Self::nodes).
+    pub fn node(&self, index: usize) -> Option<DerivedNode<'_>> {
+        (index < self.entries.len()).then_some(DerivedNode { tree: self, index })
+    }
+
     /// Every node, parents first.
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = DerivedNode<'_>> {
         (0..self.entries.len()).map(|index| DerivedNode { tree: self, index })

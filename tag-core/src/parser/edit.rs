@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use super::Parser;
-use super::modules::{self, Definition, Modules};
+use super::modules::{self, Definition, Draft, Modules};
 use crate::engine::Engine;
 use crate::grammar::{Changes, Grammar, GrammarError, Store, Warning};
 use crate::limits::Limit;
@@ -97,7 +97,7 @@ impl Edit {
 }
 
 impl Change {
-    fn make(&self, store: &mut Store, modules: &mut Arc<Modules>) -> Result<(), String> {
+    fn make(&self, store: &mut Store, modules: &Modules, draft: &mut Draft) -> Result<(), String> {
         let found = |found: bool, what: String| {
             if found { Ok(()) } else { Err(format!("there is no {what} to remove")) }
         };
@@ -108,7 +108,7 @@ impl Change {
             Self::Replace(old, new) => modules::replace(store, &old.0, &new.0, |_| true, |_| true),
             Self::Remove(definition) => {
                 definition.remove_from(store)?;
-                Arc::make_mut(modules).release(definition);
+                draft.release(definition.clone());
             }
             Self::RemoveWord(word) => {
                 found(store.remove_word(&crate::text::composed(word)), format!("word {word:?}"))?
@@ -117,8 +117,8 @@ impl Change {
                 found(store.remove_skip(pattern), format!("`skip` with the pattern {pattern:?}"))?
             }
             Self::SetStart(label) => store.set_start_label(&crate::text::composed(label)),
-            Self::Load(name, module) => Arc::make_mut(modules).load(store, name, module)?,
-            Self::Unload(name) => Arc::make_mut(modules).unload(store, name)?,
+            Self::Load(name, module) => draft.load(modules, store, name, module)?,
+            Self::Unload(name) => draft.unload(modules, store, name)?,
         }
         Ok(())
     }
@@ -182,9 +182,9 @@ impl Parser {
     /// If any change is invalid. The parser is then unchanged.
     pub fn apply(&mut self, edit: Edit) -> Result<EditReport, GrammarError> {
         let old = &self.engine;
-        let (mut store, mut modules) = (Store::clone(&old.store), self.modules.clone());
+        let (mut store, mut draft) = (Store::clone(&old.store), Draft::default());
         for change in &edit.changes {
-            change.make(&mut store, &mut modules).map_err(GrammarError::of_change)?;
+            change.make(&mut store, &self.modules, &mut draft).map_err(GrammarError::of_change)?;
         }
         let (changes, mut warnings) = (Changes::between(&old.store, &store), Vec::new());
         if !changes.are_only_words()
@@ -200,7 +200,7 @@ impl Parser {
             kept: OnceLock::new(),
             warnings,
         };
-        self.modules = modules;
+        draft.commit(&mut self.modules);
 
         // Waiting for garbage in proportion to the grammar spreads a collection's cost over many edits.
         let (interned, budget) =
@@ -258,7 +258,20 @@ impl Parser {
 
     /// The names of the loaded modules.
     pub fn modules(&self) -> impl Iterator<Item = &str> {
-        self.modules.names()
+        self.modules.loaded.keys().map(String::as_str)
+    }
+
+    /// The declarations that a module was loaded with.
+    pub fn module(&self, name: &str) -> Option<&Grammar> {
+        self.modules.loaded.get(name)
+    }
+
+    /// Counts declarations that the grammar has already as a loaded module. It restores the modules of a parser whose
+    /// [`grammar`](Self::grammar) was stored whole.
+    pub fn assume_module(&mut self, name: &str, module: &Grammar) {
+        let mut draft = Draft::default();
+        draft.assume(&self.engine.store, name, module);
+        draft.commit(&mut self.modules);
     }
 
     /// Frees the states that are disconnected from the start state, and the subtrees and names that edits left

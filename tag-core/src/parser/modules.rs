@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::Arc;
 
 use crate::grammar::model::Declaration;
 use crate::grammar::{Grammar, Store};
@@ -24,6 +25,10 @@ impl Definition {
             Declaration::Token(token) => Some(Self::Token(token.name.clone())),
             _ => None,
         }
+    }
+
+    fn all_of(grammar: &Grammar) -> impl Iterator<Item = Self> {
+        grammar.0.structure().filter_map(|declaration| Self::of(&declaration))
     }
 
     fn name(&self) -> &str {
@@ -100,48 +105,85 @@ pub(super) fn replace(
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Modules {
-    loaded: BTreeMap<String, Grammar>,
+    pub(super) loaded: BTreeMap<String, Grammar>,
     owners: BTreeMap<Definition, String>,
 }
 
-impl Modules {
-    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
-        self.loaded.keys().map(String::as_str)
+/// What an edit does to the modules, kept apart until the edit is known to be sound. `None` is a removal.
+#[derive(Debug, Default)]
+pub(super) struct Draft {
+    loaded: BTreeMap<String, Option<Grammar>>,
+    owners: BTreeMap<Definition, Option<String>>,
+}
+
+fn overwrite<K: Ord, V>(map: &mut BTreeMap<K, V>, changes: BTreeMap<K, Option<V>>) {
+    for (key, value) in changes {
+        map.remove(&key);
+        map.extend(value.map(|value| (key, value)));
+    }
+}
+
+impl Draft {
+    pub(super) fn commit(self, modules: &mut Arc<Modules>) {
+        if !self.loaded.is_empty() || self.owners.keys().any(|own| modules.owners.contains_key(own)) {
+            let modules = Arc::make_mut(modules);
+            overwrite(&mut modules.loaded, self.loaded);
+            overwrite(&mut modules.owners, self.owners);
+        }
+    }
+
+    fn module(&self, modules: &Modules, name: &str) -> Option<Grammar> {
+        self.loaded.get(name).cloned().unwrap_or_else(|| modules.loaded.get(name).cloned())
     }
 
     /// Once a definition is removed, a later one of the same name is not the module's.
-    pub(super) fn release(&mut self, definition: &Definition) {
-        self.owners.remove(definition);
+    pub(super) fn release(&mut self, definition: Definition) {
+        self.owners.insert(definition, None);
     }
 
-    pub(super) fn load(&mut self, store: &mut Store, name: &str, module: &Grammar) -> Result<(), String> {
-        let definitions: Vec<Definition> = module.0.structure().filter_map(|d| Definition::of(&d)).collect();
-        let is_owned =
-            |definition: &Definition| self.owners.get(definition).is_some_and(|owner| owner == name);
+    /// Notes a module that `store` has the declarations of.
+    pub(super) fn assume(&mut self, store: &Store, name: &str, module: &Grammar) {
+        self.owners.extend(
+            Definition::all_of(module).filter(|own| own.is_in(store)).map(|own| (own, Some(name.to_owned()))),
+        );
+        self.loaded.insert(name.to_owned(), Some(module.clone()));
+    }
+
+    pub(super) fn load(
+        &mut self,
+        modules: &Modules,
+        store: &mut Store,
+        name: &str,
+        module: &Grammar,
+    ) -> Result<(), String> {
+        let owner = |definition: &Definition| {
+            self.owners.get(definition).map_or(modules.owners.get(definition), Option::as_ref)
+        };
+        let is_owned = |definition: &Definition| owner(definition).is_some_and(|owner| owner == name);
         if let Some(clash) =
-            definitions.iter().find(|definition| definition.is_in(store) && !is_owned(definition))
+            Definition::all_of(module).find(|definition| definition.is_in(store) && !is_owned(definition))
         {
-            let owner =
-                self.owners.get(clash).map_or("the grammar".to_owned(), |owner| format!("module `{owner}`"));
+            let owner = owner(&clash).map_or("the grammar".to_owned(), |owner| format!("module `{owner}`"));
             return Err(format!(
                 "module `{name}` declares {clash}, which {owner} already has; rename or remove one"
             ));
         }
-        let old = self.loaded.get(name).cloned().unwrap_or_default();
+        let old = self.module(modules, name).unwrap_or_default();
         let applies = |d: &Declaration| !matches!(d, Declaration::Start(_) | Declaration::LowercaseFirst);
         replace(store, &old.0, &module.0, applies, is_owned);
-        self.owners.retain(|_, owner| owner != name);
-        self.owners.extend(definitions.into_iter().map(|definition| (definition, name.to_owned())));
-        self.loaded.insert(name.to_owned(), module.clone());
+        Definition::all_of(&old)
+            .filter(is_owned)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|own| self.release(own));
+        self.assume(store, name, module);
         Ok(())
     }
 
-    pub(super) fn unload(&mut self, store: &mut Store, name: &str) -> Result<(), String> {
-        if !self.loaded.contains_key(name) {
-            return Err(format!("there is no module `{name}` to unload"));
-        }
-        self.load(store, name, &Grammar::default())?;
-        self.loaded.remove(name);
+    pub(super) fn unload(&mut self, modules: &Modules, store: &mut Store, name: &str) -> Result<(), String> {
+        self.module(modules, name).ok_or_else(|| format!("there is no module `{name}` to unload"))?;
+        self.load(modules, store, name, &Grammar::default())?;
+        self.loaded.insert(name.to_owned(), None);
         Ok(())
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 
 use super::matrix::{Matrix, add};
-use super::{Dense, EMBEDDING, Input, Network, Target};
+use super::{Dense, Input, Network, Target};
 
 /// Each batch is learned in this many parts, each on its own thread. The number is fixed so that the result is.
 const SHARDS: usize = 2;
@@ -38,6 +38,7 @@ impl Trainer {
     /// `batch` comes longest first.
     pub(crate) fn step(&mut self, batch: &[(Input, &[Target])], rate: f32, rng: &mut Rng) {
         let (network, mut by_feature) = (&self.network, BTreeMap::<u32, Vec<f32>>::new());
+        let width = network.width();
         let shards = self.gradients.iter_mut().enumerate().map(|(shard, gradient)| {
             let (mut rng, (inputs, targets)): (_, (Vec<&Input>, Vec<&[Target]>)) =
                 (rng.fork(), batch.iter().skip(shard).step_by(SHARDS).map(|own| (&own.0, own.1)).unzip());
@@ -59,11 +60,9 @@ impl Trainer {
                 .collect()
         });
         for (inputs, of_words) in &learned {
-            for (features, gradient) in
-                inputs.iter().copied().flatten().zip(of_words.values.chunks(EMBEDDING))
-            {
+            for (features, gradient) in inputs.iter().copied().flatten().zip(of_words.values.chunks(width)) {
                 features.iter().for_each(|&feature| {
-                    add(by_feature.entry(feature).or_insert_with(|| vec![0.0; EMBEDDING]), gradient)
+                    add(by_feature.entry(feature).or_insert_with(|| vec![0.0; width]), gradient)
                 });
             }
         }
@@ -85,8 +84,7 @@ impl Trainer {
                 for (feature, gradient) in
                     by_feature.iter().map(|(&feature, gradient)| (feature as usize, gradient))
                 {
-                    let moments =
-                        of_embeddings[0].each_mut().map(|own| &mut own[feature * EMBEDDING..][..EMBEDDING]);
+                    let moments = of_embeddings[0].each_mut().map(|own| &mut own[feature * width..][..width]);
                     update(embeddings.row_mut(feature), gradient, moments, rate);
                 }
             });

@@ -14,13 +14,22 @@ use layers::{Batch, Linear, Memory};
 pub(crate) use matrix::Matrix;
 use matrix::{add, softmax};
 
-const EMBEDDING: usize = 128;
-const MEMORY: usize = 128;
-/// The widths of what stands for a word's class, and for it as a dependent or a head.
-const CLASS: usize = 160;
-const ARC: usize = 80;
 const DISTANCES: usize = 24;
 pub(crate) const STOREYS: usize = 3;
+
+/// The sizes of the upper layers, which follow from the width of an embedding and of a memory.
+#[derive(Clone, Copy)]
+struct Sizes {
+    /// Of what stands for a word's class, and for it as a dependent or a head.
+    class: usize,
+    arc: usize,
+}
+
+impl Sizes {
+    fn of(width: usize) -> Self {
+        Self { class: width / 4 * 5, arc: width / 8 * 5 }
+    }
+}
 
 /// For each position, the root first: the numbers of its features.
 pub(crate) type Input = Vec<Vec<u32>>;
@@ -91,14 +100,18 @@ fn distance(dependent: usize, head: usize) -> usize {
 }
 
 impl Network {
-    pub(crate) fn new(features: usize, classes: usize, rng: &mut Rng) -> Self {
-        let memories =
-            [EMBEDDING, 2 * MEMORY].map(|inputs| [(); 2].map(|()| Memory::new(inputs, MEMORY, rng)));
+    pub(crate) fn width(&self) -> usize {
+        self.embeddings.columns
+    }
+
+    pub(crate) fn new(width: usize, features: usize, classes: usize, rng: &mut Rng) -> Self {
+        let Sizes { class, arc } = Sizes::of(width);
+        let memories = [width, 2 * width].map(|inputs| [(); 2].map(|()| Memory::new(inputs, width, rng)));
         let (hidden, classes) =
-            (Linear::new(2 * MEMORY, CLASS + 2 * ARC, rng), Linear::new(CLASS, classes + STOREYS, rng));
-        let arcs = Linear { weights: Matrix::zeros(ARC, ARC), bias: Matrix::zeros(1, ARC) };
+            (Linear::new(2 * width, class + 2 * arc, rng), Linear::new(class, classes + STOREYS, rng));
+        let arcs = Linear { weights: Matrix::zeros(arc, arc), bias: Matrix::zeros(1, arc) };
         let dense = Dense { memories, hidden, classes, arcs, distances: Matrix::zeros(1, DISTANCES) };
-        Self { embeddings: Matrix::random(features, EMBEDDING, 0.1, rng), dense }
+        Self { embeddings: Matrix::random(features, width, 0.1, rng), dense }
     }
 
     /// In the order in which a model file has them.
@@ -108,9 +121,10 @@ impl Network {
 
     /// `sentences` come longest first. With `rng`, it drops values out.
     fn forward(&self, sentences: &[&Input], mut rng: Option<&mut Rng>) -> Tape {
+        let width = self.width();
         let batch = Batch::new(&sentences.iter().map(|own| own.len()).collect::<Vec<_>>());
         let (mut current, mut inputs, mut readings) =
-            (Matrix::zeros(batch.rows(), EMBEDDING), Vec::new(), Vec::new());
+            (Matrix::zeros(batch.rows(), width), Vec::new(), Vec::new());
         for (sentence, words) in sentences.iter().enumerate() {
             for (position, features) in words.iter().enumerate() {
                 features.iter().for_each(|&own| {
@@ -128,7 +142,7 @@ impl Network {
                 .flat_map(|row| [0, 1].map(|side| both[side].outputs.row(row)))
                 .collect::<Vec<_>>()
                 .concat();
-            current = Matrix { columns: 2 * MEMORY, values };
+            current = Matrix { columns: 2 * width, values };
             inputs.push((input, factors));
             readings.push(both);
         }
@@ -164,10 +178,11 @@ impl Network {
     }
 
     pub(crate) fn predict(&self, sentence: &Input) -> Prediction {
+        let Sizes { class, arc } = Sizes::of(self.width());
         let (hidden, words) = (self.forward(&[sentence], None).hidden, || 1..sentence.len());
-        let scores = self.classify(&hidden.gather(words(), 0..CLASS));
-        let dependents = self.dense.arcs.forward(&hidden.gather(words(), CLASS..CLASS + ARC));
-        let heads = self.attach(&dependents, &hidden.gather(0..sentence.len(), CLASS + ARC..CLASS + 2 * ARC));
+        let scores = self.classify(&hidden.gather(words(), 0..class));
+        let dependents = self.dense.arcs.forward(&hidden.gather(words(), class..class + arc));
+        let heads = self.attach(&dependents, &hidden.gather(0..sentence.len(), class + arc..class + 2 * arc));
         let classes = scores.columns - STOREYS;
         Prediction {
             classes: scores.gather(0..scores.rows(), 0..classes),
@@ -178,12 +193,13 @@ impl Network {
 
     /// The gradient of the hidden layer's output, for the cross-entropy of all targets.
     fn blame(&self, tape: &Tape, targets: &[&[Target]], gradient: &mut Dense) -> Matrix {
+        let Sizes { class, arc } = Sizes::of(self.width());
         let (Tape { batch, hidden, .. }, all) = (tape, || 0..tape.batch.rows());
         let (of_class, of_dependent) =
-            (hidden.gather(all(), 0..CLASS), hidden.gather(all(), CLASS..CLASS + ARC));
+            (hidden.gather(all(), 0..class), hidden.gather(all(), class..class + arc));
         let (mut scores, dependents) = (self.classify(&of_class), self.dense.arcs.forward(&of_dependent));
         let (mut blamed, mut blamed_dependents) =
-            (Matrix::zeros(batch.rows(), hidden.columns), Matrix::zeros(batch.rows(), ARC));
+            (Matrix::zeros(batch.rows(), hidden.columns), Matrix::zeros(batch.rows(), arc));
         let subtract = |probabilities: &mut [f32], right: Option<usize>| match right {
             Some(right) => probabilities[right] -= 1.0,
             None => probabilities.fill(0.0),
@@ -191,8 +207,8 @@ impl Network {
         for (sentence, targets) in targets.iter().enumerate() {
             let rows = || (0..=targets.len()).map(|position| batch.row(sentence, position));
             let (own_dependents, heads) = (
-                dependents.gather(rows().skip(1), 0..ARC),
-                hidden.gather(rows(), CLASS + ARC..hidden.columns),
+                dependents.gather(rows().skip(1), 0..arc),
+                hidden.gather(rows(), class + arc..hidden.columns),
             );
             let mut arcs = self.attach(&own_dependents, &heads);
             scores.row_mut(batch.row(sentence, 0)).fill(0.0);
@@ -208,7 +224,7 @@ impl Network {
                     .for_each(|(head, error)| gradient.distances.values[distance(word + 1, head)] += error);
             }
             let (mut to_dependents, mut to_heads) =
-                (Matrix::zeros(targets.len(), ARC), Matrix::zeros(heads.rows(), ARC));
+                (Matrix::zeros(targets.len(), arc), Matrix::zeros(heads.rows(), arc));
             to_dependents.add_product(0, arcs.view(), heads.view());
             to_heads.add_product(0, arcs.view().t(), own_dependents.view());
             rows()
@@ -216,16 +232,16 @@ impl Network {
                 .enumerate()
                 .for_each(|(word, row)| add(blamed_dependents.row_mut(row), to_dependents.row(word)));
             rows().enumerate().for_each(|(position, row)| {
-                add(&mut blamed.row_mut(row)[CLASS + ARC..], to_heads.row(position))
+                add(&mut blamed.row_mut(row)[class + arc..], to_heads.row(position))
             });
         }
         let (mut to_class, mut to_dependent) =
-            (Matrix::zeros(batch.rows(), CLASS), Matrix::zeros(batch.rows(), ARC));
+            (Matrix::zeros(batch.rows(), class), Matrix::zeros(batch.rows(), arc));
         self.dense.classes.backward(&of_class, &scores, &mut gradient.classes, &mut to_class);
         self.dense.arcs.backward(&of_dependent, &blamed_dependents, &mut gradient.arcs, &mut to_dependent);
         for row in all() {
             add(blamed.row_mut(row), to_class.row(row));
-            add(&mut blamed.row_mut(row)[CLASS..], to_dependent.row(row));
+            add(&mut blamed.row_mut(row)[class..], to_dependent.row(row));
         }
         blamed
     }
@@ -238,6 +254,7 @@ impl Network {
         gradient: &mut Dense,
         rng: Option<&mut Rng>,
     ) -> Matrix {
+        let width = self.width();
         let tape = self.forward(sentences, rng);
         let mut blamed = self.blame(&tape, targets, gradient);
         let Tape { batch, inputs, readings, hidden } = tape;
@@ -246,7 +263,7 @@ impl Network {
             .iter_mut()
             .zip(&hidden.values)
             .for_each(|(blame, value)| *blame *= if *value > 0.0 { 1.0 } else { 0.1 });
-        let mut above = Matrix::zeros(batch.rows(), 2 * MEMORY);
+        let mut above = Matrix::zeros(batch.rows(), 2 * width);
         self.dense.hidden.backward(&inputs[2].0, &blamed, &mut gradient.hidden, &mut above);
         for (layer, both) in readings.into_iter().enumerate().rev() {
             above.scale(&inputs[layer + 1].1);
@@ -255,7 +272,7 @@ impl Network {
                 let (memory, own) = (&self.dense.memories[layer][side], &mut gradient.memories[layer][side]);
                 let gates = memory.backward(
                     reading,
-                    above.gather(0..batch.rows(), side * MEMORY..(side + 1) * MEMORY),
+                    above.gather(0..batch.rows(), side * width..(side + 1) * width),
                     (&batch, side == 1),
                     own,
                 );
@@ -269,7 +286,7 @@ impl Network {
             sentences.iter().enumerate().flat_map(|(sentence, own)| {
                 (0..own.len()).map(move |position| batch.row(sentence, position))
             }),
-            0..EMBEDDING,
+            0..width,
         )
     }
 }
@@ -281,9 +298,9 @@ mod tests {
     #[test]
     fn the_gradient_is_the_slope_of_the_loss() {
         let rng = &mut Rng::with_seed(1);
-        let mut network = Network::new(9, 4, rng);
-        network.dense.arcs = Linear::new(ARC, ARC, rng);
-        network.embeddings = Matrix::random(9, EMBEDDING, 1.0, rng);
+        let mut network = Network::new(32, 9, 4, rng);
+        network.dense.arcs = Linear::new(20, 20, rng);
+        network.embeddings = Matrix::random(9, 32, 1.0, rng);
         let sentences: [Input; 2] =
             [vec![vec![0], vec![1, 2], vec![3], vec![4]], vec![vec![0], vec![5], vec![6]]];
         let target = |class, head| Target { class: Some(class), head: Some(head), storey: None };

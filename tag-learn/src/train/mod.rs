@@ -22,7 +22,9 @@ use crate::treebank::{Sentence, Treebank};
 const BATCH: usize = 640;
 const RATE: f32 = 0.004;
 /// A small treebank is gone over until the network has made this many steps.
-const LEAST_STEPS: usize = 60;
+const LEAST_STEPS: usize = 200;
+/// A small treebank gets a narrower network.
+const WIDEST: usize = 128;
 /// Longer sentences teach little for their cost.
 const LONGEST: usize = 150;
 /// Each round of aligning classes with trees: the longest sentence, the most sentences, and the most trees for a word.
@@ -64,7 +66,7 @@ pub struct Training {
 
 impl Default for Training {
     fn default() -> Self {
-        Self { epochs: 12, seed: 1, rules: HeadRules::english() }
+        Self { epochs: 16, seed: 1, rules: HeadRules::english() }
     }
 }
 
@@ -134,7 +136,7 @@ fn learn_emissions(
 }
 
 impl Training {
-    /// Twelve epochs, the seed 1, and English head rules.
+    /// Sixteen epochs, the seed 1, and English head rules.
     pub fn new() -> Self {
         Self::default()
     }
@@ -205,10 +207,19 @@ impl Training {
         let examples: Vec<(Input, Vec<Target>)> = examples
             .map(|(sentence, lessons)| (features.of(&sentence.forms()), lessons.iter().map(target).collect()))
             .collect();
+        let width =
+            (examples.iter().map(|own| own.0.len()).sum::<usize>().isqrt() / 16 * 16).clamp(32, WIDEST);
         let network =
-            self.teach(Network::new(features.count(), classes.len(), rng), examples, rng, report)?;
+            self.teach(Network::new(width, features.count(), classes.len(), rng), examples, rng, report)?;
         Ok(Model(Arc::new((
-            Header { features, classes, emissions, trusts_lexicon, tokeniser: Tokeniser::learn(treebank) },
+            Header {
+                width,
+                features,
+                classes,
+                emissions,
+                trusts_lexicon,
+                tokeniser: Tokeniser::learn(treebank),
+            },
             network,
         ))))
     }
