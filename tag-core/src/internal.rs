@@ -21,6 +21,11 @@ pub fn set_filters(parser: &mut Parser, on: bool) {
     parser.configure(|settings| settings.filters = on);
 }
 
+/// Has the second pass keep up with the chart for all sentences or for none, to show that it changes no result.
+pub fn set_refining_along(parser: &mut Parser, on: bool) {
+    parser.configure(|settings| settings.refines_along_from = if on { 0 } else { usize::MAX });
+}
+
 /// The same parser with no states, as a lazy generator without incremental updates would be after an edit.
 pub fn with_empty_table(parser: &Parser) -> Parser {
     parser.with_empty_table()

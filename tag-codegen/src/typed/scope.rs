@@ -124,8 +124,13 @@ impl<'a> Scope<'a> {
     /// Pops a token, or a phrase with this label. Its text or its value goes into `variable`, if there is one.
     pub(super) fn pop(&self, label: Option<&str>, variable: Option<&Ident>) -> TokenStream {
         match (label.and_then(|label| self.typed(label)).map(TypedLabel::stack), variable) {
-            (Some(stack), Some(variable)) => quote!(let #variable = __replay.value(&mut __values.#stack)?;),
-            (Some(stack), None) => quote!(let _ = __replay.value(&mut __values.#stack)?;),
+            (Some(stack), variable) => {
+                let variable = variable.map_or(quote!(_), |own| quote!(#own));
+                quote! {
+                    __replay.skip();
+                    let ::core::option::Option::Some(#variable) = __values.#stack.pop() else { return __replay.misfit() };
+                }
+            }
             (None, Some(variable)) => quote!(let #variable = __replay.text();),
             (None, None) => quote!(__replay.skip();),
         }
@@ -149,14 +154,15 @@ impl<'a> Scope<'a> {
         let typed = label.and_then(|label| self.typed(label));
         let value_type = typed.map(TypedLabel::alias).map_or(quote!(()), |alias| quote!(#alias<'input>));
         let value = match body {
-            // A closure, so that `?` and `return` leave only the action.
-            Body::Action(action) => {
+            // A closure, so that `return` leaves only the action. Others are spared its copy of the value.
+            Body::Action(action) if action.text().contains("return") => {
                 let action = self.embedding.code(action);
                 quote!((|| -> ::core::result::Result<#value_type, ::tag_core::ActionError> {
                     let __value: #value_type = #action;
                     ::core::result::Result::Ok(__value)
                 })()?)
             }
+            Body::Action(action) => self.embedding.code(action),
             Body::Forward(variable) => self.embedding.blamed_on(variable, place),
             Body::Nothing => quote!(()),
         };

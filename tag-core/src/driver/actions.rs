@@ -13,7 +13,8 @@ pub(super) enum Action {
     #[default]
     Unknown,
     Shift(StateId),
-    Reduce(Symbol),
+    /// With its number of children, which the next move has to wait for.
+    Reduce(Symbol, u32),
     Accept,
     Error,
     /// With the index of the list of rivals.
@@ -80,7 +81,7 @@ impl Actions {
             if subtree == catalog.goal {
                 (next == TerminalSet::END).then_some(Action::Accept)
             } else {
-                Some(Action::Reduce(subtree))
+                Some(Action::Reduce(subtree, catalog.symbol(subtree).children))
             }
         });
         let all: Box<[Action]> = shifts.chain(reductions).collect();

@@ -43,7 +43,9 @@ pub(super) struct Frames {
 /// The edges of a completed subtree, from those of its children; `None` if precedence rules it out.
 #[inline]
 pub(super) fn edges_of(catalog: &Catalog, subtree: Symbol, child: impl Fn(u32) -> Edges) -> Option<Edges> {
-    let Some(operator) = catalog.operator(subtree) else { return Some(Edges::CLOSED) };
+    let Some(operator) = (!catalog.operators.is_empty()).then(|| catalog.operator(subtree)).flatten() else {
+        return Some(Edges::CLOSED);
+    };
     let [first, last] = [operator.first, operator.last]
         .map(|operand| operand.map_or(Edges::CLOSED, |operand| child(operand.child)));
     operator.with_first(first, operator.with_last(last)?)

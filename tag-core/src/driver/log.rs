@@ -23,6 +23,11 @@ impl Log {
         Self { entries: Vec::with_capacity(entries), position: 0 }
     }
 
+    pub(super) fn trimmed(mut self) -> Self {
+        self.entries.shrink_to_fit();
+        self
+    }
+
     #[inline]
     pub(super) fn finish(&mut self, tree: Name, end: Position) {
         let mut shifts = end.0 - std::mem::replace(&mut self.position, end.0);

@@ -34,6 +34,15 @@ pub(crate) enum Outcome {
     Rejected(Position),
 }
 
+/// Judges the nodes of each column as soon as that is complete. The chart builds nothing more on those that are dead, and the
+/// skeleton keeps only the last column's edges.
+pub(crate) trait Judge {
+    /// Looks at the nodes from `first` on. Returns whether it can go on judging.
+    fn judge(&mut self, skeleton: &Graph, first: usize, held: usize, meter: &mut Meter)
+    -> Result<bool, Stop>;
+    fn is_alive(&self, slots: Yield) -> bool;
+}
+
 /// The arenas of a parse, kept for the next one.
 #[derive(Debug, Default)]
 pub(crate) struct Driver {
@@ -53,6 +62,39 @@ impl Driver {
         }))
     }
 
+    /// Like [`run`](Self::run), in the chart alone. `None` if the judge gives up.
+    pub(crate) fn run_judged(
+        &mut self,
+        context: &Context,
+        judge: &mut impl Judge,
+        meter: &mut Meter,
+    ) -> Result<Option<Outcome>, Stop> {
+        let Self { stack, chart, graph, charted_tokens } = self;
+        graph.clear();
+        stack.reset(context.start);
+        chart.take_over(context, &stack.frames, graph);
+        loop {
+            let (position, first) = (chart.position(), graph.nodes.len());
+            graph.edges.clear();
+            chart.join(context, context.lookahead(position), &stack.frames, graph, meter)?;
+            if !judge.judge(graph, first, chart.heap_bytes() + graph.heap_bytes(), meter)? {
+                return Ok(None);
+            }
+            chart.keep(|slots| judge.is_alive(slots));
+            if position == context.end() {
+                meter.within(Limit::States, context.states.added() as u64)?;
+                return Ok(Some(chart.accepted().map_or(Outcome::Rejected(position), Outcome::Accepted)));
+            }
+            *charted_tokens += 1;
+            if !chart.shift(
+                context,
+                context.terminals(position).map(|terminal| (terminal, Yield::token(position))),
+            ) {
+                return Ok(Some(Outcome::Rejected(position)));
+            }
+        }
+    }
+
     /// The log of the plain stack, if that alone reaches an outcome, and without adjunction.
     pub(crate) fn run_logged(
         &mut self,
@@ -62,7 +104,7 @@ impl Driver {
         self.stack.reset(context.start);
         self.stack.log = Log::with_capacity(context.tokens.len());
         let halt = self.stack.run::<true>(context, &mut self.graph, meter, Position::NONE);
-        let log = std::mem::take(&mut self.stack.log);
+        let log = std::mem::take(&mut self.stack.log).trimmed();
         meter.within(Limit::States, context.states.added() as u64)?;
         Ok(match halt? {
             Halt::Accepted(root) => Some((Outcome::Accepted(root), log)),

@@ -73,26 +73,19 @@ impl Stack {
             let (mut lowest, mut idle, mut steps) = (self.frames.entries.len(), 0, 1);
             let mut action = self.actions.action(context, state, next);
             state = loop {
-                let subtree = match action {
+                let (subtree, children) = match action {
                     Action::Shift(target) => break target,
-                    Action::Reduce(subtree) if idle < patience => subtree,
-                    Action::Accept if LOGS => return Ok(Halt::Accepted(Yield::VACANT)),
-                    Action::Accept => {
-                        graph.rows_are_in_postorder = !(self.frames.holds_nodes || self.frames.has_adjoined);
-                        return Ok(Halt::Accepted(self.frames.slots[0]));
-                    }
-                    Action::Error => return Ok(Halt::Rejected(position)),
-                    Action::Conflict(rivals) => match self.settle(context, rivals, pause, &mut steps) {
+                    Action::Reduce(subtree, children) if idle < patience => (subtree, children),
+                    other => match self.rare_action::<LOGS>(context, graph, other, pause, &mut steps) {
                         Ok(survivor) => {
                             action = survivor;
                             continue;
                         }
                         Err(halt) => return Ok(halt),
                     },
-                    _ => return Ok(Halt::Conflict),
                 };
-                let (info, entries) = (context.catalog.symbol(subtree), &self.frames.entries);
-                let height = entries.len() - info.children as usize;
+                let (info, entries) = (|| context.catalog.symbol(subtree), &self.frames.entries);
+                let height = entries.len() - children as usize;
                 let below = entries[height - 1];
                 let Some(mut edges) =
                     edges_of(context.catalog, subtree, |child| entries[height + child as usize].edges)
@@ -106,11 +99,11 @@ impl Stack {
                     }
                     Route::Child(target) if LOGS => target,
                     Route::Child(target) => {
-                        self.frames.slots.extend(info.allows_adjunction().then_some(Yield::VACANT));
+                        self.frames.slots.extend(info().allows_adjunction().then_some(Yield::VACANT));
                         target
                     }
                     Route::Substitute(target, tree) => {
-                        self.frames.slots.extend(info.allows_adjunction().then_some(Yield::VACANT));
+                        self.frames.slots.extend(info().allows_adjunction().then_some(Yield::VACANT));
                         let finished = self.finish(context, graph, tree, below, position);
                         self.frames.slots.push(finished);
                         target
@@ -146,8 +139,29 @@ impl Stack {
         Ok(Halt::Conflict)
     }
 
-    /// The one of the rival actions that the next tokens allow.
+    /// What to do in place of an action that is no plain shift or reduction.
     #[inline(never)]
+    fn rare_action<const LOGS: bool>(
+        &mut self,
+        context: &Context,
+        graph: &mut Graph,
+        action: Action,
+        pause: Position,
+        steps: &mut usize,
+    ) -> Result<Action, Halt> {
+        match action {
+            Action::Conflict(rivals) => self.settle(context, rivals, pause, steps),
+            Action::Accept if LOGS => Err(Halt::Accepted(Yield::VACANT)),
+            Action::Accept => {
+                graph.rows_are_in_postorder = !(self.frames.holds_nodes || self.frames.has_adjoined);
+                Err(Halt::Accepted(self.frames.slots[0]))
+            }
+            Action::Error => Err(Halt::Rejected(self.frames.top().position)),
+            _ => Err(Halt::Conflict),
+        }
+    }
+
+    /// The one of the rival actions that the next tokens allow.
     fn settle(
         &mut self,
         context: &Context,

@@ -158,7 +158,7 @@ impl<'a, 'c> Trials<'a, 'c> {
                     site: self.link(top).site,
                 })),
                 Action::Accept => reach(top),
-                Action::Reduce(subtree) => current = self.reduce(top, subtree, next),
+                Action::Reduce(subtree, _) => current = self.reduce(top, subtree, next),
                 Action::Conflict(list) => {
                     self.own.pending.extend(self.actions.rivals(list).iter().map(|&action| (top, action)))
                 }

@@ -26,6 +26,8 @@ pub(crate) struct Settings {
     pub(crate) tries_conflicts: bool,
     /// Whether to ignore the items that the sentence's words rule out.
     pub(crate) filters: bool,
+    /// From this many tokens on, the second pass keeps up with the chart.
+    pub(crate) refines_along_from: usize,
     pub(crate) guess_unknown: bool,
     pub(crate) budget: usize,
 }
@@ -38,6 +40,7 @@ impl Default for Settings {
             deterministic: true,
             tries_conflicts: true,
             filters: true,
+            refines_along_from: 11,
             guess_unknown: false,
             budget: 256 << 20,
         }

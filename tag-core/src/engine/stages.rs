@@ -10,7 +10,7 @@ use crate::grammar::model::UNKNOWN_WORD;
 use crate::grammar::{Name, Word};
 use crate::guide::Guide;
 use crate::input::{Input, Position, Sentence, SentenceBuilder, Token, TokenType, Window};
-use crate::limits::{Meter, Stop};
+use crate::limits::{Limit, Meter, Stop};
 use crate::refine::{Recipes, Refiner};
 use crate::table::States;
 
@@ -119,11 +119,10 @@ impl Engine {
             {
                 return accepted(outcome).map(|_| Found::Log(log));
             }
-            let root = accepted(driver.run(&context, meter)?)?;
             let mut analyses = if refines {
-                meter.held += driver.heap_bytes();
-                refiner.run(&context, recipes, driver.graph(), root, meter)?
+                self.drive_and_refine(&context, (driver, refiner, recipes), meter)?
             } else {
+                let root = accepted(driver.run(&context, meter)?)?;
                 Some(Analyses { graph: driver.take_graph(), root, uses: Vec::new() })
             };
             if let Some((guide, (old, chosen))) = guide
@@ -154,6 +153,29 @@ impl Engine {
         }
     }
 
+    /// `None` if the features leave no derivation.
+    fn drive_and_refine(
+        &self,
+        context: &Context,
+        (driver, refiner, recipes): (&mut Driver, &mut Refiner, &mut Recipes),
+        meter: &mut Meter,
+    ) -> Result<Option<Analyses>, Cause> {
+        if context.tokens.len() >= self.settings.refines_along_from
+            && recipes.tolerance == 0
+            && !context.selected.live.takes_unanchored
+        {
+            match refiner.run_along(context, recipes, driver, meter) {
+                // Such a structure is an error only if a whole skeleton has it.
+                Ok(None) | Err(Stop::CyclicFeature(_) | Stop::Limit(Limit::FeatureDepth, _)) => {}
+                Ok(Some(analyses)) => return Ok(analyses),
+                Err(stop) => return Err(stop.into()),
+            }
+        }
+        let root = accepted(driver.run(context, meter)?)?;
+        meter.held += driver.heap_bytes();
+        Ok(refiner.run(context, recipes, driver.graph(), root, meter)?)
+    }
+
     /// The sentence of a text does not hold that text.
     pub(crate) fn tokenise(
         &self,
@@ -180,7 +202,7 @@ impl Engine {
                 cache,
                 text,
                 Window { start: 0, is_last: |_, kind: TokenType| kind.is_unknown() },
-                builder,
+                builder.expecting(text),
                 meter,
             )?,
             (Source::Damaged(text), Some((lexer, cache))) => {

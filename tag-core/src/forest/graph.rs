@@ -303,6 +303,11 @@ impl Graph {
     }
 
     pub(crate) fn order(&self, root: Yield) -> Order {
+        self.order_from(0, self.reachable(root).iter())
+    }
+
+    /// The same for some nodes and all below them, but for the nodes before `first`.
+    pub(crate) fn order_from(&self, first: usize, nodes: impl Iterator<Item = u32>) -> Order {
         #[derive(Clone, Copy, PartialEq)]
         enum Visit {
             New,
@@ -310,21 +315,23 @@ impl Graph {
             Done,
         }
         let mut order = Order { nodes: Vec::new(), cyclic: false };
-        let (mut visits, mut pending) = (vec![Visit::New; self.nodes.len()], Vec::new());
-        for swept in self.reachable(root).iter() {
+        let (mut visits, mut pending) = (vec![Visit::New; self.nodes.len() - first], Vec::new());
+        for swept in nodes {
             // A node waits under its children, marked as expanded.
             pending.push((swept, false));
             while let Some((node, is_expanded)) = pending.pop() {
                 if is_expanded {
-                    visits[node as usize] = Visit::Done;
+                    visits[node as usize - first] = Visit::Done;
                     order.nodes.push(node);
-                } else if visits[node as usize] == Visit::New {
-                    visits[node as usize] = Visit::Open;
+                } else if visits[node as usize - first] == Visit::New {
+                    visits[node as usize - first] = Visit::Open;
                     pending.push((node, true));
-                    self.for_each_child(node as usize, |child| match visits[child] {
-                        Visit::Done => {}
-                        Visit::Open => order.cyclic = true,
-                        Visit::New => pending.push((child as u32, false)),
+                    self.for_each_child(node as usize, |child| {
+                        match visits.get(child.wrapping_sub(first)).unwrap_or(&Visit::Done) {
+                            Visit::Done => {}
+                            Visit::Open => order.cyclic = true,
+                            Visit::New => pending.push((child as u32, false)),
+                        }
                     });
                 }
             }

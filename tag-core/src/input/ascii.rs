@@ -62,18 +62,49 @@ impl AsciiTable {
     #[inline]
     pub(super) fn longest_match(&self, text: &[u8]) -> Option<Match> {
         let (mut state, mut found) = (START, Match::default());
-        for &byte in text {
+        while let Some(&byte) = text.get(found.read) {
             state = self.next[state as usize][byte as usize];
             if state <= UNKNOWN {
                 return (state == DEAD).then_some(found);
             }
-            found.read += 1;
+            // Most bytes keep the state. Those steps do not wait for each other.
+            let (row, rest) = (&self.next[state as usize], &text[found.read + 1..]);
+            found.read += 1 + rest.iter().position(|&byte| row[byte as usize] != state).unwrap_or(rest.len());
             let pattern = self.patterns[state as usize];
             if pattern != NO_PATTERN {
                 (found.length, found.pattern) = (found.read, pattern as usize);
             }
         }
         Some(found)
+    }
+
+    /// Whether no pattern can start with a byte.
+    pub(super) fn rules_out(&self, byte: u8) -> bool {
+        self.next[START as usize][usize::from(byte)] == DEAD
+    }
+
+    /// The bytes that a space starts a match with, if that match is just the run of such bytes; and its pattern.
+    pub(super) fn blanks(&self) -> Option<([bool; 256], usize)> {
+        let (from_start, mut states) =
+            (&self.next[START as usize], vec![self.next[START as usize][usize::from(b' ')]]);
+        let is_blank: [bool; 256] =
+            std::array::from_fn(|byte| byte < 128 && self.next[usize::from(states[0])][byte] != DEAD);
+        states.extend((0..128).filter(|&byte| is_blank[byte]).map(|byte| from_start[byte]));
+        let (pattern, mut next) = (self.patterns[usize::from(states[0])], 0);
+        while let Some(&state) = states.get(next) {
+            let row = &self.next[usize::from(state)];
+            if state <= UNKNOWN
+                || self.patterns[usize::from(state)] != pattern
+                || (0..128).any(|byte| is_blank[byte] == (row[byte] == DEAD))
+            {
+                return None;
+            }
+            (0..128)
+                .filter(|&byte| is_blank[byte])
+                .for_each(|byte| states.extend((!states.contains(&row[byte])).then_some(row[byte])));
+            next += 1;
+        }
+        (pattern != NO_PATTERN).then_some((is_blank, pattern as usize))
     }
 }
 

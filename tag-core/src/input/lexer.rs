@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::ascii::AsciiTable;
 use super::patterns::{Found, PatternCache, Patterns};
 use super::trie::Trie;
 use super::{Sentence, SentenceBuilder, TokenType, Trouble, Vocabulary, Window};
@@ -14,6 +15,10 @@ use crate::pattern::Match;
 pub(crate) struct Lexer {
     pub(super) words: Trie,
     pub(crate) patterns: Arc<Patterns>,
+    /// By byte: the word that it is, if nothing else can start with it.
+    lone_words: [Word; 256],
+    /// The bytes of which any run is skipped, and which nothing else starts with.
+    blanks: [bool; 256],
 }
 
 /// A stretch of text: a token, what is skipped, or else what nothing matches, whose type is the default.
@@ -29,7 +34,24 @@ impl Lexer {
     pub(crate) fn new(vocabulary: &Vocabulary, patterns: Arc<Patterns>) -> Self {
         let mut words = Trie::default();
         vocabulary.all().for_each(|(word, text)| words.insert(text.as_bytes(), word));
-        Self { words, patterns }
+        let mut lexer = Self { words, patterns, lone_words: [Word::NONE; 256], blanks: [false; 256] };
+        if let Some((blanks, pattern)) = lexer.patterns.ascii.as_ref().and_then(AsciiTable::blanks) {
+            lexer.blanks =
+                blanks.map(|is_blank| is_blank && lexer.patterns.plain_patterns[pattern].1 == Name::NONE);
+        }
+        (0..=u8::MAX).for_each(|byte| lexer.review(byte));
+        lexer
+    }
+
+    /// Works out the short cuts for a byte.
+    fn review(&mut self, byte: u8) {
+        let (patterns, index) = (&*self.patterns, usize::from(byte));
+        let is_free = !patterns.may_start_special[index]
+            && patterns.ascii.as_ref().is_some_and(|table| table.rules_out(byte));
+        self.lone_words[index] = self.words.only_word(byte).filter(|_| is_free).unwrap_or_default();
+        if self.blanks[index] && (patterns.may_start_special[index] || self.words.has_prefix(&[byte])) {
+            self.blanks = [false; 256];
+        }
     }
 
     /// Looks for a word or no longer, as the vocabulary now has it.
@@ -37,6 +59,7 @@ impl Lexer {
         let text = vocabulary.store.word(word);
         if crate::grammar::is_ordinary_word(text) {
             self.words.insert(text.as_bytes(), if vocabulary.knows(word) { word } else { Word::NONE });
+            self.review(text.as_bytes()[0]);
         }
     }
 
@@ -44,6 +67,9 @@ impl Lexer {
     #[inline(always)]
     pub(crate) fn next(&self, cache: &mut PatternCache, text: &str, start: usize) -> Lexeme {
         let (patterns, rest) = (&*self.patterns, &text.as_bytes()[start..]);
+        if let Some(word) = self.lone_words[usize::from(rest[0])].present() {
+            return Lexeme { bytes: start..start + 1, kind: Some(TokenType::of_word(word)), read: 1 };
+        }
         let (word_length, word) = self.words.longest(rest);
         let table = patterns.ascii.as_ref().filter(|_| !patterns.may_start_special[usize::from(rest[0])]);
         match table.and_then(|table| table.longest_match(rest)) {
@@ -118,6 +144,9 @@ impl Lexer {
     ) -> Result<Sentence, Stop> {
         let (mut start, mut outcome) = (window.start, Ok(()));
         while start < text.len() && outcome.is_ok() {
+            // A run of blanks may go on past ASCII, where only the patterns know it.
+            let run = text.as_bytes()[start..].iter().position(|&byte| !self.blanks[usize::from(byte)]);
+            start += run.filter(|&run| text.as_bytes()[start + run].is_ascii()).unwrap_or(0);
             let Lexeme { bytes, kind, read } = self.next(cache, text, start);
             start = bytes.end;
             if let Some(kind) = kind {

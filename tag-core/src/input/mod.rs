@@ -273,6 +273,14 @@ impl<'a> SentenceBuilder<'a> {
         Self { sentence: Sentence::default(), index }
     }
 
+    /// Makes room for the tokens that a text is likely to have, so that they are not copied as they come.
+    pub(crate) fn expecting(mut self, text: &str) -> Self {
+        let tokens = (text.len() / 3).min(1 << 24);
+        self.sentence.tokens.reserve(tokens);
+        self.sentence.input.spans.reserve(tokens);
+        self
+    }
+
     fn is_empty(&self) -> bool {
         self.sentence.tokens.is_empty()
     }
@@ -341,7 +349,9 @@ impl<'a> SentenceBuilder<'a> {
         self.finish()
     }
 
-    fn finish(self) -> Sentence {
+    fn finish(mut self) -> Sentence {
+        self.sentence.tokens.shrink_to_fit();
+        self.sentence.input.spans.shrink_to_fit();
         for &kind in &self.sentence.types {
             *self.index.slot(kind) = TypeId::NONE;
         }

@@ -55,6 +55,15 @@ impl Trie {
         }
     }
 
+    /// The word that is just this byte, if no other starts with it.
+    pub(super) fn only_word(&self, byte: u8) -> Option<Word> {
+        self.nodes
+            .get(self.by_first_byte[usize::from(byte)] as usize)
+            .filter(|node| node.first_child == NONE)?
+            .word
+            .present()
+    }
+
     /// Whether some word starts with `text`, which is not empty.
     pub(super) fn has_prefix(&self, text: &[u8]) -> bool {
         let children =

@@ -1,7 +1,7 @@
 //! Goes over the skeleton bottom-up, and builds the refined forest.
 
 use super::recipes::{Environment, Plan, Recipe, Recipes, Step, StepId};
-use crate::driver::Context;
+use crate::driver::{Context, Driver, Judge, Outcome};
 use crate::features::Lexical;
 use crate::forest::graph::{Graph, Head, Node, Yield};
 use crate::forest::{Analyses, LexicalUse};
@@ -102,12 +102,23 @@ pub(crate) struct Refiner {
     /// The splits that are being collected.
     open: Vec<Split>,
     live_edges: Vec<LiveEdge>,
+    /// The refined forest so far.
+    graph: Graph,
+    uses: Vec<LexicalUse>,
+    /// By tree.
+    compiled: Groups<(Recipe, Head)>,
+    /// The pair steps that read the sequence nodes of each shape.
+    steps_by_shape: Groups<StepId>,
 }
 
 impl Refiner {
     pub(crate) fn heap_bytes(&self) -> usize {
         let attachments = self.attachment_ids.heap_bytes() + size_of_val(&*self.attachments);
-        size_of_val(&*self.nodes) + size_of_val(&*self.readings) + size_of_val(&*self.splits) + attachments
+        size_of_val(&*self.nodes)
+            + size_of_val(&*self.readings)
+            + size_of_val(&*self.splits)
+            + attachments
+            + self.graph.heap_bytes()
     }
 
     /// `None` if no derivation survives. If clashes are tolerated, the root has only the derivations with the fewest.
@@ -119,40 +130,93 @@ impl Refiner {
         root: Yield,
         meter: &mut Meter,
     ) -> Result<Option<Analyses>, Stop> {
+        self.begin(skeleton.nodes.len(), recipes, meter);
+        let mut pass = Pass { arenas: self, context, recipes, skeleton, meter, round: 0, gained: false };
+        let order = skeleton.order(root);
+        let tree_nodes =
+            order.nodes.iter().map(|&node| node as usize).filter(|&node| skeleton.nodes[node].is_tree());
+        pass.compile(
+            &tree_nodes
+                .flat_map(|node| skeleton.edges_of(node))
+                .map(|edge| skeleton.edges[edge as usize].left.0)
+                .collect(),
+        )?;
+        while pass.round == 0 || (order.cyclic && pass.gained) {
+            (pass.round, pass.gained) = (pass.round + 1, false);
+            pass.arenas.graph.edges.clear();
+            pass.arenas.graph.nodes.iter_mut().for_each(|node| node.first_edge = NONE);
+            pass.visit(&order.nodes)?;
+        }
+        pass.finish(root)
+    }
+
+    /// Like a run of the driver and then [`run`](Self::run), but it refines each column before the next is begun. That also
+    /// refines what no derivation needs, and pays only for long sentences. `None` if the skeleton turns out to be cyclic.
+    pub(crate) fn run_along(
+        &mut self,
+        context: &Context,
+        recipes: &mut Recipes,
+        driver: &mut Driver,
+        meter: &mut Meter,
+    ) -> Result<Option<Option<Analyses>>, Stop> {
+        self.begin(0, recipes, meter);
+        Pass { arenas: self, context, recipes, skeleton: driver.graph(), meter, round: 1, gained: false }
+            .compile(&context.selected.live.trees)?;
+        match driver.run_judged(context, &mut Along { arenas: self, context, recipes }, meter)? {
+            Some(Outcome::Accepted(root)) => Pass {
+                arenas: self,
+                context,
+                recipes,
+                skeleton: driver.graph(),
+                meter,
+                round: 1,
+                gained: false,
+            }
+            .finish(root)
+            .map(Some),
+            outcome => Ok(outcome.map(|_| None)),
+        }
+    }
+
+    fn begin(&mut self, nodes: usize, recipes: &mut Recipes, meter: &Meter) {
         self.nodes.clear();
-        self.nodes.resize(skeleton.nodes.len(), NodeState::default());
+        self.nodes.resize(nodes, NodeState::default());
         self.readings.clear();
         self.splits.clear();
         self.attachment_ids.clear();
         self.attachments.clear();
         self.open.clear();
+        (self.graph, self.uses) = Default::default();
         recipes.max_depth = meter.feature_depth();
-        let (graph, uses, compiled, steps_by_shape) = Default::default();
-        let mut pass = Pass {
-            arenas: self,
-            context,
-            recipes,
-            skeleton,
-            meter,
-            graph,
-            uses,
-            compiled,
-            steps_by_shape,
-            round: 0,
-            gained: false,
-        };
-        let order = skeleton.order(root);
-        pass.compile(&order.nodes)?;
-        while pass.round == 0 || (order.cyclic && pass.gained) {
-            (pass.round, pass.gained) = (pass.round + 1, false);
-            pass.graph.edges.clear();
-            pass.graph.nodes.iter_mut().for_each(|node| node.first_edge = NONE);
-            for node in order.nodes.iter().map(|&node| node as usize) {
-                if skeleton.nodes[node].is_tree() { pass.tree_node(node)? } else { pass.sequence_node(node)? }
-            }
-        }
-        let root = pass.accept(root)?;
-        Ok(root.map(|root| Analyses { graph: pass.graph, root, uses: pass.uses }))
+    }
+}
+
+struct Along<'a, 'c> {
+    arenas: &'a mut Refiner,
+    context: &'a Context<'c>,
+    recipes: &'a mut Recipes,
+}
+
+impl Judge for Along<'_, '_> {
+    fn judge(
+        &mut self,
+        skeleton: &Graph,
+        first: usize,
+        held: usize,
+        meter: &mut Meter,
+    ) -> Result<bool, Stop> {
+        let (Self { arenas, context, recipes }, order) =
+            (self, skeleton.order_from(first, first as u32..skeleton.nodes.len() as u32));
+        arenas.nodes.resize(skeleton.nodes.len(), NodeState::default());
+        meter.held += held;
+        let visited =
+            Pass { arenas, context, recipes, skeleton, meter, round: 1, gained: false }.visit(&order.nodes);
+        meter.held -= held;
+        visited.map(|()| !order.cyclic)
+    }
+
+    fn is_alive(&self, slots: Yield) -> bool {
+        slots.as_node().is_none_or(|node| self.arenas.nodes[node].steps != StepFilter::NONE)
     }
 }
 
@@ -162,12 +226,6 @@ struct Pass<'a, 'c> {
     recipes: &'a mut Recipes,
     skeleton: &'a Graph,
     meter: &'a mut Meter,
-    graph: Graph,
-    uses: Vec<LexicalUse>,
-    /// By tree.
-    compiled: Groups<(Recipe, Head)>,
-    /// The pair steps that read the sequence nodes of each shape.
-    steps_by_shape: Groups<StepId>,
     round: u32,
     gained: bool,
 }
@@ -176,8 +234,7 @@ impl Pass<'_, '_> {
     #[inline]
     fn spend(&mut self, steps: usize) -> Result<(), Stop> {
         if self.meter.count(steps + std::mem::take(&mut self.recipes.work) / 4) {
-            self.meter
-                .check(self.arenas.heap_bytes() + self.recipes.heap_bytes() + self.graph.heap_bytes())?;
+            self.meter.check(self.arenas.heap_bytes() + self.recipes.heap_bytes())?;
         }
         Ok(())
     }
@@ -187,15 +244,22 @@ impl Pass<'_, '_> {
         self.recipes.combine(plan, left, right).map_err(|fault| fault.stop(self.meter))
     }
 
-    /// Compiles the uses of the trees that the skeleton has.
-    fn compile(&mut self, nodes: &[u32]) -> Result<(), Stop> {
-        let (context, skeleton) = (self.context, self.skeleton);
-        let tree_nodes =
-            nodes.iter().map(|&node| node as usize).filter(|&node| skeleton.nodes[node].is_tree());
-        let trees: Bits = tree_nodes
-            .flat_map(|node| skeleton.edges_of(node))
-            .map(|edge| skeleton.edges[edge as usize].left.0)
-            .collect();
+    /// `nodes` has children before their parents.
+    fn visit(&mut self, nodes: &[u32]) -> Result<(), Stop> {
+        nodes.iter().map(|&node| node as usize).try_for_each(|node| {
+            if self.skeleton.nodes[node].is_tree() { self.tree_node(node) } else { self.sequence_node(node) }
+        })
+    }
+
+    fn finish(mut self, root: Yield) -> Result<Option<Analyses>, Stop> {
+        let root = self.accept(root)?;
+        let (graph, uses) = (std::mem::take(&mut self.arenas.graph), std::mem::take(&mut self.arenas.uses));
+        Ok(root.map(|root| Analyses { graph, root, uses }))
+    }
+
+    /// Compiles the uses of some trees.
+    fn compile(&mut self, trees: &Bits) -> Result<(), Stop> {
+        let context = self.context;
         let (mut compiled, mut shapes, mut seen) = (Vec::new(), Vec::new(), Memo::default());
         let unseen = trees
             .iter()
@@ -214,8 +278,8 @@ impl Pass<'_, '_> {
                 .map_or_else(|| (Lexical::default().into(), 1.0), |info| (info.lexical.clone(), info.weight));
             let recipe = self.recipes.recipe(context.store, context.catalog, (tree, key), &lexical);
             if let Some(recipe) = recipe.map_err(|fault| fault.stop(self.meter))? {
-                compiled.push((tree.0, (recipe, Head::listed(self.uses.len()))));
-                self.uses.push(LexicalUse { tree, lexical, weight });
+                compiled.push((tree.0, (recipe, Head::listed(self.arenas.uses.len()))));
+                self.arenas.uses.push(LexicalUse { tree, lexical, weight });
                 let pairs = self.recipes.pairs(recipe).iter().map(|&(shape, step)| (shape.0, step));
                 shapes.extend(
                     pairs.filter(|&(shape, step)| {
@@ -225,7 +289,7 @@ impl Pass<'_, '_> {
             }
             self.spend(16)?;
         }
-        (self.compiled, self.steps_by_shape) = (Groups::new(&compiled), Groups::new(&shapes));
+        (self.arenas.compiled, self.arenas.steps_by_shape) = (Groups::new(&compiled), Groups::new(&shapes));
         Ok(())
     }
 
@@ -251,11 +315,11 @@ impl Pass<'_, '_> {
         let fewest =
             accepted.iter().map(|way| way.0).min().filter(|&clashes| clashes <= self.recipes.tolerance);
         let Some(fewest) = fewest else { return Ok(None) };
-        let root = self.graph.add_sequence_node(Item::NONE);
+        let root = self.arenas.graph.add_sequence_node(Item::NONE);
         accepted
             .iter()
             .filter(|way| way.0 == fewest)
-            .for_each(|way| self.graph.add_edge(root, way.1, Yield::NOTHING));
+            .for_each(|way| self.arenas.graph.add_edge(root, way.1, Yield::NOTHING));
         Ok(Some(root))
     }
 
@@ -320,14 +384,14 @@ impl Pass<'_, '_> {
             None if environment.clashes() > 0 && open.len() >= BEAM => return,
             None => {
                 let node = match tree {
-                    Some(tree) => self.graph.add_tree_node(Position(tree.start), Position(tree.end)),
-                    None => self.graph.add_sequence_node(Item::NONE),
+                    Some(tree) => self.arenas.graph.add_tree_node(Position(tree.start), Position(tree.end)),
+                    None => self.arenas.graph.add_sequence_node(Item::NONE),
                 };
                 self.arenas.open.push(Split { environment, slots: node });
                 node
             }
         };
-        self.graph.add_edge(node, left, right);
+        self.arenas.graph.add_edge(node, left, right);
     }
 
     #[inline]
@@ -378,10 +442,10 @@ impl Pass<'_, '_> {
         }
         let (shape, first_reading, mut steps) =
             (skeleton.nodes[node].shape().0, self.arenas.readings.len(), StepFilter::NONE);
-        let candidates = if live.is_empty() { 0 } else { self.steps_by_shape.get(shape).len() };
+        let candidates = if live.is_empty() { 0 } else { self.arenas.steps_by_shape.get(shape).len() };
         self.spend(edges + candidates * live.len() / 8)?;
         for candidate in 0..candidates {
-            let step = self.steps_by_shape.get(shape)[candidate];
+            let step = self.arenas.steps_by_shape.get(shape)[candidate];
             let Step::Pair { left, right, plan, right_first } = self.recipes.steps[step.index()] else {
                 continue;
             };
@@ -442,8 +506,9 @@ impl Pass<'_, '_> {
         let first = self.open(earlier);
         for edge in skeleton.edges_of(node).map(|edge| skeleton.edges[edge as usize]) {
             let (tree, steps) = (Name(edge.left.0), self.steps_of(edge.right));
-            for index in 0..if steps == StepFilter::NONE { 0 } else { self.compiled.get(tree.0).len() } {
-                let (recipe, head) = self.compiled.get(tree.0)[index];
+            for index in 0..if steps == StepFilter::NONE { 0 } else { self.arenas.compiled.get(tree.0).len() }
+            {
+                let (recipe, head) = self.arenas.compiled.get(tree.0)[index];
                 let bodies = if !steps.may_contain(recipe.body) {
                     Splits::none()
                 } else {

@@ -13,6 +13,8 @@ pub(super) trait Kernels {
     fn kernel(&self, state: StateId) -> &[u32];
     /// The state with this kernel, which is made if there is none.
     fn state(&mut self, kernel: &[u32]) -> StateId;
+    /// Notes that the kernel of `state` has all items of `smaller`, so that its closure can be made from that one's.
+    fn note_extension(&mut self, state: StateId, smaller: StateId);
 }
 
 /// The symbols that some items want, and those items with all that they predict.
@@ -142,16 +144,17 @@ pub(super) fn close<K: Kernels>(catalog: &Catalog, kernel: &[u32], kernels: impl
 }
 
 /// Brings an old closure up to date with the listings from `since` on, by renewing only the transitions on the symbols that
-/// their subtrees start with. Returns the symbols that it newly wants; `None` if it has to be closed afresh.
+/// their subtrees start with. `extra` are the kernel's items that it was made without. Returns the symbols that it newly wants; `None` if it has to be closed afresh.
 pub(super) fn renew(
     catalog: &Catalog,
-    kernel: &[u32],
+    [kernel, extra]: [&[u32]; 2],
     row: &mut Vec<u32>,
     since: usize,
     kernels: &mut impl Kernels,
 ) -> Option<Vec<Symbol>> {
     let (listings, few) = (&catalog.listings[since..], 16 + Closed(row).len() / 8);
     if !Closed(row).is_dense()
+        || !catalog.operators.is_empty()
         || kernel.is_empty()
         || since < catalog.listings_with_operators
         || listings.len() > few
@@ -175,6 +178,7 @@ pub(super) fn renew(
             false => withdraw(catalog, kernel, row, listing, kernels)?,
         }
     }
+    extra.iter().for_each(|&item| prediction.add(catalog, Item(item)));
     prediction.complete(catalog, |symbol| Closed(row).wants(symbol));
     if prediction.wanted.len() > few {
         return None;
@@ -182,12 +186,14 @@ pub(super) fn renew(
     prediction.wanted.iter().for_each(|&symbol| set_transition(row, symbol, Some(StateId::NONE)));
     for group in prediction.moves(catalog).chunk_by(|a, b| a >> 32 == b >> 32) {
         let symbol = Symbol((group[0] >> 32) as u32);
-        let mut successor =
-            Closed(row).goto(symbol).map(|old| kernels.kernel(old).to_vec()).unwrap_or_default();
+        let old = Closed(row).goto(symbol);
+        let mut successor = old.map(|old| kernels.kernel(old).to_vec()).unwrap_or_default();
         successor.extend(group.iter().map(|&pair| pair as u32));
         successor.sort();
         successor.dedup();
-        set_transition(row, symbol, Some(kernels.state(&successor)));
+        let new = kernels.state(&successor);
+        old.into_iter().filter(|&old| old != new).for_each(|old| kernels.note_extension(new, old));
+        set_transition(row, symbol, Some(new));
     }
     Some(prediction.wanted)
 }

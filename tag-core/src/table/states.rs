@@ -28,6 +28,8 @@ struct Ledger {
     closed: ClosedSet,
     readers: Readers,
     stale: FxHashMap<StateId, Stale>,
+    /// By state: one whose kernel it has grown from in an edit.
+    smaller: FxHashMap<StateId, StateId>,
     closures: u64,
     reuses: u64,
 }
@@ -44,6 +46,10 @@ impl Kernels for Locked<'_> {
         let (state, is_known) = self.0.intern(&mut self.1.kernels, kernel);
         self.1.reuses += u64::from(is_known);
         state
+    }
+
+    fn note_extension(&mut self, state: StateId, smaller: StateId) {
+        self.1.smaller.insert(state, smaller);
     }
 }
 
@@ -155,6 +161,7 @@ impl States {
         Closed(self.slot(state).closed.get_or_init(|| {
             let renewed = self.renew(state, catalog);
             let is_fresh = renewed.is_none();
+            let renewed = renewed.or_else(|| self.extend(state, catalog));
             let row = renewed
                 .unwrap_or_else(|| closure::close(catalog, self.kernel(state), || Locked(self, self.lock())));
             let mut ledger = self.lock();
@@ -173,9 +180,38 @@ impl States {
         self.bytes.fetch_sub(row.as_ref().map_or(0, |row| size_of_val(row.as_slice())), Relaxed);
         let mut row =
             row.map_or_else(|| self.static_closed.static_row(state.0).to_vec(), Arc::unwrap_or_clone);
-        let wanted = closure::renew(catalog, self.kernel(state), &mut row, since, &mut locked)?;
+        let wanted = closure::renew(catalog, [self.kernel(state), &[]], &mut row, since, &mut locked)?;
         locked.1.readers.note(catalog, state, wanted.into_iter());
         Some(row)
+    }
+
+    /// The closure of a state that an edit has made, if that of a state which it has grown from can be patched.
+    fn extend(&self, state: StateId, catalog: &Catalog) -> Option<Vec<u32>> {
+        let mut locked = Locked(self, self.lock());
+        let mut ancestors =
+            std::iter::successors(locked.1.smaller.get(&state), |own| locked.1.smaller.get(own));
+        let (smaller, mut row, since) =
+            ancestors.find_map(|&own| match (self.if_closed(own), locked.1.stale.get(&own)) {
+                (Some(closed), _) => Some((own, closed.0.to_vec(), catalog.listings.len())),
+                (None, stale) => stale.map(|stale| {
+                    (
+                        own,
+                        stale
+                            .row
+                            .as_deref()
+                            .map_or(self.static_closed.static_row(own.0), Vec::as_slice)
+                            .to_vec(),
+                        stale.since,
+                    )
+                }),
+            })?;
+        let extra: Vec<u32> = self
+            .kernel(state)
+            .iter()
+            .copied()
+            .filter(|item| self.kernel(smaller).binary_search(item).is_err())
+            .collect();
+        closure::renew(catalog, [self.kernel(state), &extra], &mut row, since, &mut locked).map(|_| row)
     }
 
     /// The states that transitions lead to from `start`, nearest first. With `close`, each is closed on the

@@ -36,8 +36,9 @@ pub struct Replay<'input> {
     next_move: usize,
     marks: Vec<Mark>,
     /// The current step, and its bytes. Their start moves left as marks are popped.
+    start: u32,
     code: u32,
-    bytes: Mark,
+    end: u32,
 }
 
 /// The step of a tree that was added at run time, with all that it matched.
@@ -67,7 +68,8 @@ impl<'input> Replay<'input> {
             next_move: 0,
             marks: Vec::new(),
             code: NONE,
-            bytes: [0; 2],
+            start: 0,
+            end: 0,
         }
     }
 
@@ -111,7 +113,7 @@ impl<'input> Replay<'input> {
     #[inline]
     pub fn next_step(&mut self) -> Option<u32> {
         if self.code != NONE {
-            self.marks.push(self.bytes);
+            self.marks.push([self.start, self.end]);
         }
         loop {
             self.next_move += 1;
@@ -121,9 +123,9 @@ impl<'input> Replay<'input> {
                     for _ in 0..shifts {
                         let token = self.input.spans[*position];
                         self.marks.push(token);
-                        (self.bytes[1], *position) = (token[1], *position + 1);
+                        (self.end, *position) = (token[1], *position + 1);
                     }
-                    self.bytes[0] = self.bytes[1];
+                    self.start = self.end;
                     let Some(tree) = tree else { continue };
                     self.dispatch.codes[tree.index()]
                 }
@@ -150,7 +152,7 @@ impl<'input> Replay<'input> {
             Event::Token(Some(position)) => self.marks.push(self.input.spans[position as usize]),
             Event::Step(code, [start, end]) => {
                 let bytes = self.input.text_span(start as usize..end as usize);
-                self.bytes = [bytes.start as u32, bytes.end as u32];
+                (self.start, self.end) = (bytes.start as u32, bytes.end as u32);
                 return Some(code);
             }
             Event::Unplanned(..) => {}
@@ -168,7 +170,7 @@ impl<'input> Replay<'input> {
     fn pop(&mut self) -> Mark {
         let mark @ [start, end] = self.marks.pop().unwrap_or_default();
         if start < end {
-            self.bytes[0] = start.min(self.bytes[0]);
+            self.start = start.min(self.start);
         }
         mark
     }
@@ -182,14 +184,13 @@ impl<'input> Replay<'input> {
         }
     }
 
-    /// Pops a phrase and its value.
+    /// The error for a phrase without a value: an edit has made a token of what the actions were compiled to take for a label.
     ///
     /// # Errors
-    /// If an edit has made a token of what the actions were compiled to take for a label.
-    #[inline]
-    pub fn value<T>(&mut self, values: &mut Vec<T>) -> Result<T, ActionError> {
-        self.pop();
-        values.pop().ok_or_else(|| "the grammar no longer fits the actions that were compiled for it".into())
+    /// Always.
+    #[cold]
+    pub fn misfit(&self) -> Result<(), ActionError> {
+        Err("the grammar no longer fits the actions that were compiled for it".into())
     }
 
     /// Pops which of its hidden trees a group or a repetition took.
@@ -202,19 +203,19 @@ impl<'input> Replay<'input> {
     #[inline]
     pub fn begin_group(&mut self) -> [u32; 2] {
         let end = self.marks.iter().rev().find(|[start, end]| start < end).map_or(0, |mark| mark[1]);
-        [std::mem::replace(&mut self.bytes[0], NONE), end]
+        [std::mem::replace(&mut self.start, NONE), end]
     }
 
     /// The text of the group that has just been popped.
     #[inline]
     pub fn text_since(&mut self, [after, end]: [u32; 2]) -> &'input str {
-        let start = self.bytes[0];
-        self.bytes[0] = start.min(after);
+        let start = self.start;
+        self.start = start.min(after);
         self.text.get(start as usize..end as usize).unwrap_or_default()
     }
 
     fn tokens(&self) -> Range<usize> {
-        let (spans, [start, end]) = (&self.input.spans, self.bytes);
+        let (spans, [start, end]) = (&self.input.spans, [self.start, self.end]);
         let first = spans.partition_point(|span| span[0] < start);
         first..spans.partition_point(|span| span[1] <= end).max(first)
     }
@@ -225,7 +226,7 @@ impl<'input> Replay<'input> {
         if self.input.has_given_spans() {
             self.input.span(self.tokens())
         } else {
-            self.bytes[0] as usize..self.bytes[1] as usize
+            self.start as usize..self.end as usize
         }
     }
 

@@ -28,7 +28,10 @@ impl Lowering<'_, '_> {
                     parts(&pair, Rule::ended_type).next().map(|code| (self.code(&own), self.code(&code)));
                 return self.loading.actions.states.extend(state);
             }
-            Rule::word => Declaration::Lemma(self.word_declaration(&pair, &own)),
+            Rule::word => {
+                let lemma = self.word_declaration(&pair, &own);
+                return self.declare_lemma(lemma);
+            }
             Rule::lemma => return self.lemma(&pair, &own),
             Rule::family => {
                 let (name, trees): (_, Vec<_>) =
@@ -208,6 +211,11 @@ impl Lowering<'_, '_> {
         parts(owner, Rule::entry).map(entry).filter(|entry| !entry.targets().is_empty()).collect()
     }
 
+    fn declare_lemma(&mut self, lemma: Lemma) {
+        self.loading.declare(lemma.clone());
+        self.lemmas.push(lemma);
+    }
+
     fn word_declaration(&mut self, pair: &Node, own: &Node) -> Lemma {
         let mut forms: Vec<Form> = parts(own, Rule::filler).map(|filler| self.form(&filler)).collect();
         if own.as_rule() != Rule::phrase {
@@ -242,7 +250,7 @@ impl Lowering<'_, '_> {
                 entry.clone().with_weight((entry.weight() * alike[0].0).max(f64::MIN_POSITIVE))
             };
             let forms = alike.iter().map(|(_, form)| form.clone());
-            self.loading.declare(Lemma::new(&name, forms, entries.iter().map(weighted)));
+            self.declare_lemma(Lemma::new(&name, forms, entries.iter().map(weighted)));
         }
         self.register(Subject::Word(name), own);
     }

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use pest::iterators::Pair;
 use rustc_hash::FxHashSet;
 use tag_core::Subject;
-use tag_core::model::UNKNOWN_WORD;
+use tag_core::model::{Lemma, UNKNOWN_WORD};
 use tag_core::text::composed;
 
+use super::repeats::Repeats;
 use super::syntax::{Rule, unescape};
 use crate::actions::Code;
 use crate::diagnostic::{Place, Source};
@@ -25,6 +26,7 @@ pub(super) struct Pending {
     pub(super) structures: usize,
     pub(super) bare_leaves: Vec<(String, Place)>,
     pub(super) spaced_words: Vec<Place>,
+    pub(super) repeats: Repeats,
 }
 
 pub(super) type Node<'t> = Pair<'t, Rule>;
@@ -52,6 +54,8 @@ pub(super) struct Lowering<'a, 's> {
     text: &'a str,
     pub(super) pending: &'a mut Pending,
     pub(super) mentions: Vec<(String, Range<usize>)>,
+    /// Those that it has declared.
+    pub(super) lemmas: Vec<Lemma>,
 }
 
 impl<'a, 's> Lowering<'a, 's> {
@@ -61,7 +65,7 @@ impl<'a, 's> Lowering<'a, 's> {
         text: &'a str,
         pending: &'a mut Pending,
     ) -> Self {
-        Self { loading, source, text, pending, mentions: Vec::new() }
+        Self { loading, source, text, pending, mentions: Vec::new(), lemmas: Vec::new() }
     }
 
     pub(super) fn place(&self, pair: &Node) -> Place {

@@ -5,6 +5,7 @@ mod errors;
 mod features;
 mod lowering;
 mod print;
+mod repeats;
 mod rules;
 mod rust;
 mod syntax;
@@ -15,7 +16,10 @@ use std::sync::Arc;
 use lowering::{Lowering, Pending};
 pub(crate) use print::print;
 pub use print::{node_features, node_head};
+use repeats::Outline;
 use syntax::Rule;
+use tag_core::Subject;
+use tag_core::text::composed;
 
 use crate::diagnostic::{Place, Source};
 use crate::loading::{Convention, Loading};
@@ -68,6 +72,21 @@ fn read_until_include(
         if start == text.len() || loading.has_given_up() {
             return None;
         }
+        let outline = Outline::of(&text[start..]);
+        if let Some((outline, declared)) =
+            outline.as_ref().and_then(|own| Some((own, pending.repeats.declare(own, &mut loading.builder)?)))
+        {
+            let (name, bytes) = outline.name();
+            loading.accepted(declared);
+            loading.places.add(
+                Subject::Word(composed(name).into_owned()),
+                source.at(start + bytes.start..start + bytes.end),
+                Vec::new(),
+            );
+            *offset = start + outline.len;
+            continue;
+        }
+        let before = (loading.diagnostics.len(), pending.structures);
         match syntax::declaration(&text[start..]) {
             Ok(pair) => {
                 *offset = start + pair.as_span().end();
@@ -80,6 +99,13 @@ fn read_until_include(
                         .map(|path| (lowering.name(&path), lowering.place(&path)));
                 }
                 lowering.declaration(pair);
+                // One that gave a message, or named a structure, has to be lowered each time.
+                if let (Some(outline), [lemma]) = (outline, &{ lowering.lemmas }[..])
+                    && text[start..*offset].trim_end().len() == outline.len
+                    && before == (loading.diagnostics.len(), pending.structures)
+                {
+                    pending.repeats.learn(outline, lemma, &mut loading.builder);
+                }
             }
             Err(error) => *offset = errors::report(loading, source, text, start, &error),
         }

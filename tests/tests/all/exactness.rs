@@ -1,7 +1,7 @@
 //! The parser against the naive enumeration, and every fast path against the general one.
 
 use fastrand::Rng;
-use tag_core::internal::{set_deterministic, set_filters};
+use tag_core::internal::{set_deterministic, set_filters, set_refining_along};
 use tag_core::{Expected, Parser};
 use tag_tests::random::{Grammar, sentence};
 use tag_tests::{count, naive, parser, results};
@@ -57,6 +57,7 @@ fn variants(text: &str) -> Vec<(&'static str, Parser)> {
         ("lookahead and the plain stack", with(|_| {})),
         ("LR(0) and the plain stack", with(|parser| parser.set_lookahead(false))),
         ("lookahead alone", with(|parser| set_deterministic(parser, false))),
+        ("the second pass along the chart", with(|parser| set_refining_along(parser, true))),
         ("eager", with(|parser| parser.build_table().unwrap())),
         ("no budget", with(|parser| parser.set_budget(0))),
         ("converted", parser(&tag_formats::to_string(&parser(text).grammar()))),
@@ -77,6 +78,7 @@ fn every_path_gives_the_general_drivers_result() {
         general.set_lookahead(false);
         set_filters(&mut general, false);
         set_deterministic(&mut general, false);
+        set_refining_along(&mut general, false);
         for sentence in sentences {
             let expected = results(&general, &sentence);
             accepted += usize::from(expected.0 != "0");

@@ -75,6 +75,15 @@ impl Gaps {
         self.sites.push(&mut self.lists[(gap.0 - self.on_stack) as usize], site);
     }
 
+    /// Keeps only some of the sites that end at the current column.
+    pub(super) fn retain_open(&mut self, is_alive: impl Fn(Yield) -> bool) {
+        let mut kept = Vec::new();
+        for list in &mut self.lists[(self.first_open.0 - self.on_stack) as usize..] {
+            kept.extend(self.sites.iter(std::mem::take(list)).filter(|site| is_alive(site.slots)));
+            kept.drain(..).rev().for_each(|site| self.sites.push(list, site));
+        }
+    }
+
     /// The sites of a gap; `None` if its one site waits on the stack.
     #[inline]
     pub(super) fn sites_of(&self, gap: Gap) -> Option<List<Site>> {

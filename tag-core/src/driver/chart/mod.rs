@@ -121,11 +121,32 @@ impl Chart {
         graph: &mut Graph,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
+        self.join(context, lookahead, stack, graph, meter)?;
+        self.work.finish(&mut self.columns, |_| true);
+        Ok(())
+    }
+
+    /// The first half of [`complete`](Self::complete), after which the forest has the column's nodes.
+    pub(super) fn join(
+        &mut self,
+        context: &Context,
+        lookahead: &Lookahead,
+        stack: &Frames,
+        graph: &mut Graph,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
         self.work.prepare(context, lookahead, self.columns.position(), &self.empty_terminals);
         let (first_node, here) = (graph.nodes.len(), self.columns.current());
         Joins { chart: self, context, lookahead, stack, graph, here, steps: 0 }.run(meter)?;
-        self.work.finish(&mut self.columns, graph, first_node);
+        self.work.hand_edges(graph, first_node);
         Ok(())
+    }
+
+    /// The other half, for only the constituents and sites that are alive.
+    pub(super) fn keep(&mut self, is_alive: impl Fn(Yield) -> bool) {
+        self.gaps.retain_open(&is_alive);
+        let has_sites = |gap| self.gaps.sites_of(gap).is_none_or(|sites| !sites.is_empty());
+        self.work.finish(&mut self.columns, |own| is_alive(own.slots) && has_sites(own.gap));
     }
 
     /// The symbols that the states of the current column look for.

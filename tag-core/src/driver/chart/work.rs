@@ -126,14 +126,17 @@ impl Work {
         self.edges.clear();
     }
 
-    /// Hands the column's constituents to `columns`, and the edges of its nodes to the forest.
-    pub(super) fn finish(&mut self, columns: &mut Columns, graph: &mut Graph, first_node: usize) {
+    pub(super) fn hand_edges(&mut self, graph: &mut Graph, first_node: usize) {
         graph.add_edges(first_node, &self.edges, &mut self.edge_ends);
+    }
+
+    /// Hands the column's constituents to `columns`.
+    pub(super) fn finish(&mut self, columns: &mut Columns, is_kept: impl Fn(&Constituent) -> bool) {
         self.touched.sort_unstable();
         for symbol in self.touched.drain(..) {
             let found = std::mem::take(&mut self.by_symbol[symbol.index()]).found;
             if !found.is_empty() {
-                columns.add_group(symbol, self.found.iter(found));
+                columns.add_group(symbol, self.found.iter(found).filter(&is_kept));
             }
         }
     }
