@@ -18,6 +18,8 @@ pub(crate) struct Changes {
     pub(crate) anchored: FxHashSet<Name>,
     /// The selections in use that reach one of those.
     pub(crate) selecting: Vec<Selection>,
+    /// Of those that reach them in the same way, one.
+    pub(crate) selecting_differently: Vec<Selection>,
     /// Whether the start, tokens, skips, types or the labels with sister trees changed, on which anything may depend.
     pub(crate) is_global: bool,
 }
@@ -85,22 +87,30 @@ impl Changes {
         self.anchored = trees.into_iter().filter(has_anchors).collect();
         // Nothing older can name a new tree.
         if self.families.is_empty() && self.anchored.iter().all(|&tree| old.tree(tree).is_none()) {
-            return self
-                .selecting
+            self.selecting
                 .extend(self.selections.iter().filter(|own| new.lexicon.selection_uses.count(own.0) > 0));
+            return self.selecting_differently.clone_from(&self.selecting);
         }
         let holders = new
             .families()
             .filter(|(_, members)| members.iter().any(|&tree| self.anchored.contains(&Name(tree))));
         let families: FxHashSet<Name> =
             holders.map(|family| family.0).chain(self.families.iter().copied()).collect();
-        let reaches = |own: &Selection| {
-            new.lexicon
-                .selection(*own)
+        let mut ways = FxHashSet::default();
+        for selection in new.lexicon.selections_in_use() {
+            let parts = new.lexicon.selection(selection);
+            let reaching: Vec<_> = parts
                 .targets()
-                .any(|(name, is_family)| if is_family { &families } else { &self.anchored }.contains(&name))
-        };
-        self.selecting = new.lexicon.selections_in_use().filter(reaches).collect();
+                .filter(|(name, is_family)| {
+                    if *is_family { &families } else { &self.anchored }.contains(name)
+                })
+                .collect();
+            if !reaching.is_empty() {
+                self.selecting.push(selection);
+                self.selecting_differently
+                    .extend(ways.insert((parts.anchors, reaching)).then_some(selection));
+            }
+        }
     }
 
     /// Whether only words changed, under selections that were in use.

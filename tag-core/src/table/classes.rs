@@ -169,6 +169,6 @@ impl Scope {
         let mut trees: Vec<Name> = changes.trees.iter().chain(&changes.anchored).copied().collect();
         trees.sort_unstable();
         trees.dedup();
-        Self { trees, selections: changes.selecting.clone(), is_partial: true }
+        Self { trees, selections: changes.selecting_differently.clone(), is_partial: true }
     }
 }

@@ -125,3 +125,31 @@ fn a_conflict_that_later_tokens_settle_leaves_nothing_behind() {
     assert_eq!(count(&parser, &text), "1");
     assert!(parser.stats().charted_tokens() > 4000);
 }
+
+/// A pattern that starts with any byte, and never matches, keeps the lexer from all its short cuts.
+#[test]
+fn short_cuts_give_the_general_lexers_tokens() {
+    let skips = [r"\s+", r"[ \n]+|#[^\n]*", r" ", r" +\n?", r"( \n)+"];
+    for (seed, skip) in (0..).zip(skips) {
+        let text =
+            format!(r#"token T: r"[a-z]+|\(\(" skip r"{skip}" rule S {{ (T | "(" | "+" | "++" | ")")* }}"#);
+        let (mut quick, mut general) =
+            (parser(&text), parser(&format!(r#"{text} token NEVER: r"(?s:.)\A""#)));
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        for round in 0..600 {
+            if round == 300 {
+                let more = tag_formats::parse_str(r#"rule S { "\n" | "))" }"#).unwrap();
+                [&mut quick, &mut general].into_iter().for_each(|own| drop(own.add(more.clone()).unwrap()));
+            }
+            let input: String =
+                (0..8).filter_map(|_| rng.choice("  \n\u{a0}a(+)#".chars().collect::<Vec<_>>())).collect();
+            let tokens = |own: &tag_core::Parser| {
+                own.parse(&input).map_or_else(
+                    |error| error.tokens().collect::<Vec<_>>().join("|"),
+                    |all| all.tokens().collect::<Vec<_>>().join("|"),
+                )
+            };
+            assert_eq!(tokens(&quick), tokens(&general), "{skip} {input:?}");
+        }
+    }
+}
