@@ -3,6 +3,8 @@
 set -euo pipefail
 root=$(realpath "$(dirname "$0")/..")
 scratch=$(mktemp -d)
+# As for crates from a registry.
+export CARGO_INCREMENTAL=0
 trap 'rm -rf "$scratch"' EXIT
 
 # Arguments: its name, its dependencies, and the rest of its library.

@@ -15,29 +15,22 @@ fn eager(parser: &Parser) -> Parser {
     parser
 }
 
-/// A copy of every 30th tree with one more word under its root, in the original's families.
-fn new_trees(grammar: &Grammar) -> Vec<Grammar> {
-    let declarations: Vec<Declaration> = grammar.structure().collect();
-    let trees = declarations
-        .iter()
-        .filter_map(|own| if let Declaration::Tree(tree) = own { Some(tree) } else { None });
-    let edit = |original: &Tree| {
-        let (name, mut nodes) = (format!("{}_new", original.name()), original.nodes().to_vec());
-        if nodes[0].kind() != NodeKind::Inner {
-            nodes[0] = nodes[0].name().into_iter().fold(Node::inner(nodes[0].label()), Node::named);
-        }
-        nodes[0] = nodes[0].clone().with_child_count(nodes[0].child_count() + 1);
-        nodes.push(Node::literal("indeed"));
-        let families = declarations.iter().filter_map(|declaration| match declaration {
-            Declaration::Family(family) if family.trees().iter().any(|tree| tree == original.name()) => {
-                Some(Family::new(family.name(), family.trees().iter().chain([&name])).into())
-            }
-            _ => None,
-        });
-        let tree = Tree::from_preorder(&name, nodes).with_features(original.features().to_vec());
-        Grammar::from_declarations(families.chain([Declaration::Tree(tree)])).unwrap()
-    };
-    trees.step_by(30).map(edit).collect()
+/// A copy of a tree with one more word under its root, in the original's families.
+fn longer_copy(grammar: &Grammar, original: &str) -> Grammar {
+    let (name, tree) = (format!("{original}_new"), grammar.tree(original).unwrap());
+    let mut nodes = tree.nodes().to_vec();
+    if nodes[0].kind() != NodeKind::Inner {
+        nodes[0] = nodes[0].name().into_iter().fold(Node::inner(nodes[0].label()), Node::named);
+    }
+    nodes[0] = nodes[0].clone().with_child_count(nodes[0].child_count() + 1);
+    nodes.push(Node::literal("indeed"));
+    let families = grammar
+        .families()
+        .filter_map(|family| grammar.family(family))
+        .filter(|own| own.trees().iter().any(|tree| tree == original));
+    let families = families.map(|own| Family::new(own.name(), own.trees().iter().chain([&name])).into());
+    let copy = Tree::from_preorder(&name, nodes).with_features(tree.features().to_vec());
+    Grammar::from_declarations(families.chain([Declaration::Tree(copy)])).unwrap()
 }
 
 fn medians<const N: usize>(trials: impl Iterator<Item = [f64; N]>) -> [f64; N] {
@@ -61,7 +54,9 @@ pub fn run(data: &Path) {
 
     let (warm, mut edited) = (with_empty_table(&loaded), loaded.without_table());
     let expected = counts(&warm, &corpus);
-    let edits = new_trees(&loaded.grammar()).into_iter().zip(samples()).map(|(tree, sentence)| {
+    let grammar = loaded.grammar();
+    let edits = grammar.trees().step_by(30).zip(samples()).map(|(original, sentence)| {
+        let tree = longer_copy(&edited.grammar(), original);
         counts(&edited, sentence);
         let mut results = Vec::new();
         let incremental = seconds(|| (edited.add(tree).unwrap(), results.push(counts(&edited, sentence))));

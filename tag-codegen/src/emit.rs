@@ -194,6 +194,7 @@ impl Module {
         let numbers = texts.iter().map(|text| {
             Literal::u32_unsuffixed(internal::name_number(&self.grammar, text).unwrap_or_default())
         });
+        let single = variants.is_empty().then(|| quote!(#[allow(clippy::match_single_binding)]));
         quote! {
             #[doc = #doc]
             #[allow(dead_code, unreachable_pub, non_camel_case_types, clippy::enum_variant_names, clippy::upper_case_acronyms)]
@@ -210,6 +211,7 @@ impl Module {
                 #[doc = #of_doc]
                 #[must_use]
                 #[inline]
+                #single
                 pub fn of(node: ::tag_core::#node<'_>) -> ::core::option::Option<Self> {
                     match node.name_id().number_in(&IMAGE) {
                         #(#numbers => ::core::option::Option::Some(Self::#variants),)*

@@ -56,12 +56,24 @@ impl fmt::Display for Limit {
 }
 
 /// A [`Limit`] was reached.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{limit} limit of {value} {} reached; raise it with `Parser::set_limit(Limit::{limit:?}, ...)`", .limit.unit())]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LimitError {
     limit: Limit,
     value: u64,
 }
+
+impl fmt::Display for LimitError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { limit, value } = self;
+        write!(
+            f,
+            "{limit} limit of {value} {} reached; raise it with `Parser::set_limit(Limit::{limit:?}, ...)`",
+            limit.unit()
+        )
+    }
+}
+
+impl std::error::Error for LimitError {}
 
 impl LimitError {
     pub(crate) fn new(limit: Limit, value: u64) -> Self {

@@ -6,6 +6,7 @@ mod derivation;
 mod errors;
 mod forest;
 mod learning;
+mod model;
 mod parser;
 mod running;
 mod stream;
@@ -27,7 +28,8 @@ mod _tagc {
         derivation::{Derivation, Meaning, Phrase, Use},
         errors::Explainer,
         forest::{Derivations, Forest},
-        learning::{Model, SupertagParser, extract, score, train},
+        learning::{SupertagParser, extract, score, train},
+        model::Model,
         parser::Parser,
         stream::Results,
     };

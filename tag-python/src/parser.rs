@@ -15,7 +15,7 @@ use tag_learn::Analyser;
 use crate::declarations::{Tree, grammar_of};
 use crate::errors;
 use crate::forest::Forest;
-use crate::learning::Model;
+use crate::model::Model;
 use crate::running::{interruptibly, lock};
 use crate::stream::Results;
 

@@ -64,6 +64,7 @@ mod tests {
         ];
         assert_eq!(repairs, expected.map(|(line, repair)| (line, repair.to_owned())));
         let Statement::Local(names, _) = &block.unwrap().statements[6] else { panic!("no `local`") };
-        assert!(tag_core::is_inserted(names[0].0) && !tag_core::is_inserted(&names[0].0.to_owned()));
+        let copy = names[0].0.to_owned();
+        assert_eq!([names[0].0, &copy].map(tag_core::is_inserted), [true, false]);
     }
 }

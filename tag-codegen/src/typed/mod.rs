@@ -80,7 +80,8 @@ pub(crate) fn items<'a>(
             clippy::no_effect_underscore_binding, clippy::used_underscore_binding, clippy::let_underscore_untyped,
             clippy::needless_lifetimes, clippy::elidable_lifetime_names, clippy::extra_unused_lifetimes, clippy::ignored_unit_patterns,
             clippy::diverging_sub_expression, clippy::if_not_else, clippy::struct_field_names, clippy::too_many_lines,
-            clippy::needless_question_mark, clippy::let_and_return, clippy::unit_arg, clippy::semicolon_if_nothing_returned
+            clippy::needless_question_mark, clippy::let_and_return, clippy::unit_arg, clippy::semicolon_if_nothing_returned,
+            clippy::match_same_arms
         )]
         mod __actions {
             use super::super::*;

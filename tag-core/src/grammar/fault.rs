@@ -110,8 +110,7 @@ impl fmt::Display for Fault {
 }
 
 /// Why a grammar or an edit was refused: one line for each fault. A parser that refuses an edit is unchanged.
-#[derive(Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{}", .faults.iter().map(Fault::to_string).collect::<Vec<_>>().join("\n"))]
+#[derive(Clone, PartialEq, Eq)]
 pub struct GrammarError {
     faults: Vec<Fault>,
 }
@@ -130,6 +129,14 @@ impl GrammarError {
         &self.faults
     }
 }
+
+impl fmt::Display for GrammarError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.faults.iter().map(Fault::to_string).collect::<Vec<_>>().join("\n"))
+    }
+}
+
+impl std::error::Error for GrammarError {}
 
 impl fmt::Debug for GrammarError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -90,12 +90,11 @@ impl Special {
                 starts_with[usize::from(byte)] |= !dfa.next_state(&mut cache, start, byte).ok()?.is_dead();
             }
         }
-        let groups = pattern
-            .closing
-            .as_ref()
-            .map(|_| PikeVM::new(&format!(r"(?:{})\z", pattern.regex)))
-            .transpose()
-            .ok()?;
+        let groups = if pattern.closing.is_some() {
+            Some(PikeVM::new(&format!(r"(?:{})\z", pattern.regex)).ok()?)
+        } else {
+            None
+        };
         Some(Self { pattern: index, dfa, starts_with, groups })
     }
 }

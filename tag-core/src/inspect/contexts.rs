@@ -8,7 +8,7 @@ use super::examples::Examples;
 use crate::parser::Parser;
 use crate::table::{Catalog, Closed, Item, Kind, Lookahead, StateId, States, Symbol};
 
-/// What a [`Conflict`] comes from, gravest first.
+/// What a [`Conflict`](crate::Conflict) comes from, gravest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum ConflictKind {

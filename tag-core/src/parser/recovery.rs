@@ -75,6 +75,15 @@ struct Insertable {
     text: String,
 }
 
+/// What the search for repairs has found.
+struct Search {
+    sentence: Arc<Sentence>,
+    insertable: Vec<Insertable>,
+    mended: Vec<Mended>,
+    /// Whether the repairs reach acceptance.
+    is_whole: bool,
+}
+
 fn repaired(sentence: &Sentence, mended: &[Mended], insertable: &[Insertable]) -> Sentence {
     let (mut tokens, mut input) = (Vec::new(), Input::default());
     input.text = sentence.input.text.clone();
@@ -135,7 +144,7 @@ impl Parser {
         if !first.is_rejection() {
             return Recovered { value: None, errors: vec![first] };
         }
-        let (sentence, insertable, mut mended, is_whole) = match self.find_repairs(text, control) {
+        let Search { sentence, insertable, mut mended, is_whole } = match self.find_repairs(text, control) {
             Ok(found) => found,
             Err(stop) => {
                 return Recovered {
@@ -186,12 +195,7 @@ impl Parser {
         Recovered { value: None, errors: vec![first] }
     }
 
-    /// Also says whether the repairs reach acceptance.
-    fn find_repairs(
-        &self,
-        text: &str,
-        control: &Control,
-    ) -> Result<(Arc<Sentence>, Vec<Insertable>, Vec<Mended>, bool), Stop> {
+    fn find_repairs(&self, text: &str, control: &Control) -> Result<Search, Stop> {
         let engine = &self.engine;
         engine.with_scratch(&mut Meter::new(self.limits, Some(control)), |scratch, meter| {
             let mut sentence = engine.tokenise(Source::Damaged(text), scratch, meter)?;
@@ -201,7 +205,7 @@ impl Parser {
             let kinds: Vec<_> = insertable.iter().map(|own| (own.terminal, own.kind)).collect();
             let (mended, is_whole) = engine
                 .drive(&sentence, scratch, |context, driver| driver.repairs(&context, &kinds, meter))?;
-            Ok((Arc::new(sentence), insertable, mended, is_whole))
+            Ok(Search { sentence: Arc::new(sentence), insertable, mended, is_whole })
         })
     }
 

@@ -151,6 +151,6 @@ mod tests {
             .collect();
         let read = |text: &str| crate::parse_str(text).unwrap().declarations().collect::<Vec<_>>();
         assert!(super::Outline::of(&text).is_some());
-        assert_eq!(read(&text), read(&text.replace('\n', "\n ")));
+        assert_eq!(read(&text.replace('\n', " \n")), read(&text.replace('\n', "\n ")));
     }
 }

@@ -46,7 +46,7 @@ impl Lowering<'_, '_> {
             .clone()
             .into_inner()
             .flatten()
-            .find(|part| part.clone().into_inner().len() == 0 && !part.as_str().trim().is_empty());
+            .find(|part| part.clone().into_inner().next().is_none() && !part.as_str().trim().is_empty());
         let first = first.as_ref().unwrap_or(rule_name);
         match self.loading.builder.add_alternative(&alternative) {
             Ok(tree) => {

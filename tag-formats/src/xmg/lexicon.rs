@@ -235,7 +235,7 @@ fn entries(
             None => groups.push((fitting, vec![tree])),
         }
     }
-    let entry = |((fillers, equations), targets): ((Vec<Vec<Form>>, Vec<Equation>), Vec<Target>)| {
+    let entry = |((fillers, equations), targets): ((Vec<Vec<Form>>, _), Vec<_>)| {
         let is_whole_family =
             targets.len() == trees.iter().filter(|tree| tree.anchors.len() == fillers.len()).count();
         let targets = if is_whole_family { vec![Target::Family(family.to_owned())] } else { targets };

@@ -70,6 +70,20 @@ impl Default for Training {
     }
 }
 
+/// What a treebank teaches, in the terms of one grammar.
+struct Syllabus {
+    /// By sentence; none if the grammar cannot parse it.
+    lessons: Vec<Vec<Lesson>>,
+    emissions: Option<Emissions>,
+    trusts_lexicon: bool,
+}
+
+impl Syllabus {
+    fn of_trees(lessons: Vec<Vec<Lesson>>) -> Self {
+        Self { lessons, emissions: None, trusts_lexicon: true }
+    }
+}
+
 type Report<'a> = dyn FnMut(&'static str, usize, usize) -> Result<(), Error> + 'a;
 
 /// What `work` gives for each item, on all cores.
@@ -181,7 +195,7 @@ impl Training {
         let mut sentences: Vec<&Sentence> =
             treebank.sentences.iter().filter(|own| own.words.len() <= LONGEST).collect();
         rng.shuffle(&mut sentences);
-        let (lessons, emissions, trusts_lexicon) = self.lessons(&aligner, &sentences, report)?;
+        let Syllabus { lessons, emissions, trusts_lexicon } = self.lessons(&aligner, &sentences, report)?;
 
         let mut counts: BTreeMap<&String, usize> = BTreeMap::new();
         lessons
@@ -224,13 +238,12 @@ impl Training {
         ))))
     }
 
-    /// Those of each sentence, which are none if the grammar cannot parse it; and what the model needs beside.
     fn lessons(
         &self,
         aligner: &Aligner,
         sentences: &[&Sentence],
         report: &mut Report,
-    ) -> Result<(Vec<Vec<Lesson>>, Option<Emissions>, bool), Error> {
+    ) -> Result<Syllabus, Error> {
         let is_mostly_known = |all: &[Vec<Lesson>]| {
             let known = all.iter().flatten().filter(|own| {
                 own.class.as_ref().is_some_and(|tree| aligner.trees.numbers.contains_key(tree))
@@ -240,21 +253,23 @@ impl Training {
         if sentences.iter().all(|own| own.brackets.is_none()) {
             let named: Vec<_> = sentences.iter().map(|own| targets::dependencies(own, true)).collect();
             if is_mostly_known(&named) {
-                return Ok((named, None, true));
+                return Ok(Syllabus::of_trees(named));
             }
-            return Ok((
-                sentences.iter().map(|own| targets::dependencies(own, false)).collect(),
-                Some(learn_emissions(aligner, sentences, report)?),
-                true,
-            ));
+            let lessons = sentences.iter().map(|own| targets::dependencies(own, false)).collect();
+            return Ok(Syllabus {
+                lessons,
+                emissions: Some(learn_emissions(aligner, sentences, report)?),
+                trusts_lexicon: true,
+            });
         }
         let shapes = targets::shapes(&aligner.parser.grammar());
         let extracted: Vec<_> =
             sentences.iter().map(|own| targets::extracted(own, &self.rules, &shapes)).collect();
         if is_mostly_known(&extracted) && aligner.parser.grammar().start() == "ROOT" {
-            return Ok((extracted, None, false));
+            return Ok(Syllabus { trusts_lexicon: false, ..Syllabus::of_trees(extracted) });
         }
-        Ok((aligning(sentences, report, |own| aligner.by_brackets(own).unwrap_or_default())?, None, true))
+        aligning(sentences, report, |own| aligner.by_brackets(own).unwrap_or_default())
+            .map(Syllabus::of_trees)
     }
 
     fn teach(

@@ -39,11 +39,11 @@ pub(super) fn read(text: &str) -> Result<Vec<Sentence>, (usize, String)> {
         } else if let Some(comment) = line.strip_prefix('#') {
             sentence.text = comment.trim_start().strip_prefix("text = ").map(str::to_owned).or(sentence.text);
         } else {
-            let columns: Vec<&str> = line.split('\t').collect();
+            let columns: Vec<&str> = line.trim_end_matches(' ').split('\t').collect();
             let Ok(columns) = <&[&str; 10]>::try_from(columns.as_slice()) else {
                 return Err((
                     number,
-                    format!("this line has {} columns between tabs, and needs 10", columns.len()),
+                    format!("a word needs 10 columns between tabs, and this line has {}", columns.len()),
                 ));
             };
             let next = sentence.words.len();

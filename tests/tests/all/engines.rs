@@ -39,6 +39,18 @@ mod stored {
     include!("../../fixtures/lexicon_v1.rs");
 }
 
+/// The same for version 2, with soft words, sister trees and meanings.
+mod stored_v2 {
+    include!("../../fixtures/meanings_v2.rs");
+}
+
+#[test]
+fn generated_code_of_version_2_opens_whole() {
+    let parser = stored_v2::parser();
+    assert_eq!(["if <=>=> if A", "if x C"].map(|text| count(&parser, text)), ["1", "0"]);
+    assert_eq!(parser.parse("if x A").unwrap().derivations().next().unwrap().meaning().literals().len(), 1);
+}
+
 fn run_cases(name: &str, generated: Vec<Parser>) {
     let loaded = Parser::new(tag_formats::load(format!("cases/{name}.tag")).unwrap()).unwrap();
     for line in std::fs::read_to_string(format!("cases/{name}.txt")).unwrap().lines() {

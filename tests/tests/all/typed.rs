@@ -11,6 +11,11 @@ mod built {
     include!(concat!(env!("OUT_DIR"), "/typed.rs"));
 }
 
+/// Checked-in output of format version 2, which every later one must open.
+mod stored {
+    include!("../../fixtures/typed_v2.rs");
+}
+
 /// The generated module has a `Tree` too.
 #[derive(Debug, PartialEq)]
 struct Tree(String);
@@ -40,6 +45,7 @@ fn bindings_have_the_types_of_their_items() {
     insta::assert_snapshot!(values.join("\n"));
     assert_eq!(seen, ["x", "y"]);
     assert_eq!(file::parse(PROGRAM, &mut Vec::new()).unwrap(), values);
+    assert_eq!(stored::parse(PROGRAM, &mut Vec::new()).unwrap(), values);
 
     // From a forest, and not from the plain stack's log.
     let mut general = file::TypedParser::new();
