@@ -12,7 +12,7 @@ eager=$!
 run "$tagc" "${all[@]}" --trees
 wait "$eager"
 run "$tagc" classic plain edits rules precedence sister xtag-plain --trees --flags="--table eager"
-cargo build --quiet --workspace --exclude tag-python --example generated
+# `cargo test` has built it.
 run "$CARGO_TARGET_DIR/debug/examples/generated" rules precedence sister
 
 # Runs tagc, which must end with this status and say this.
@@ -32,7 +32,7 @@ expect 0 'parses' parse "$data/xtag-english" "John's sister sings."
 expect 0 'parses' parse "$data/xtag-english" --guess-unknown "The blorp sings."
 expect 0 '"!" can never anchor' check "$data/xtag-english"
 expect 2 '45.tag:40' check "$data/tulipac/45.tag"
-expect 0 'trees' check "$data/xmg/tulipa/test_sisadj.xml"
+expect 0 'trees' check "$data/xmg/tulipa/test_sisadj.xml" --start CL
 expect 0 'trees' check "$data/xmg/partage/frenchtag1.xml"
 expect 0 'trees' check "$data/xmg/partage/mwes.xml" --start WYPOWIEDZENIE
 

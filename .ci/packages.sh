@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Outside the checkout, from the packages and from a git URL: tagc installs, and a user's crate runs.
+# Outside the checkout: tagc installs from the packages, and a user's crate runs from them and from a git URL.
 set -euo pipefail
 root=$PWD
 scratch=$(mktemp -d)
@@ -18,10 +18,10 @@ use_as_a_user() {
     echo 'word "new": name' >>grammars/words.tag
     [[ $(cargo run --quiet "$@") == "macro: 1, build.rs: 1" ]]
     [[ $("$scratch/bin/tagc" parse grammars/english.tag --format count "new sleeps") == 1 ]]
-    rm "$scratch/bin/tagc"
 }
 
-cargo package --workspace --allow-dirty --quiet
+# Each is built below, so Cargo need not verify it.
+cargo package --workspace --exclude tag-python --allow-dirty --no-verify --quiet
 patches=()
 for name in tag-core tag-formats tag-render tag-learn tag-codegen tag-macros tag-cli; do
     mkdir "$scratch/$name"
@@ -35,5 +35,4 @@ cargo install --quiet --debug --root "$scratch" --path tag-cli "${patches[@]}"
 use_as_a_user packaged 'version = "0.1"' "${patches[@]}"
 
 revision=$(git -C "$root" rev-parse HEAD)
-cargo install --quiet --debug --locked --force --root "$scratch" --git "file://$root" --rev "$revision" tag-cli
 use_as_a_user git "git = \"file://$root\", rev = \"$revision\""

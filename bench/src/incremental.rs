@@ -4,10 +4,13 @@ use std::path::Path;
 
 use tag_core::internal::with_empty_table;
 use tag_core::model::{Declaration, Family, Node, NodeKind, Tree};
-use tag_core::{Edit, Grammar, Parser};
+use tag_core::{Difference, Edit, Grammar, Parser};
 
 use crate::measure::{duration, median, megabytes, paired, row, seconds};
 use crate::xtag::{counts, load, sentences};
+
+/// That of a transitive verb with its particle after the object.
+const RARE_TREE: &str = "alphanx0Vnx1pl";
 
 fn eager(parser: &Parser) -> Parser {
     let parser = with_empty_table(parser);
@@ -82,6 +85,28 @@ pub fn run(data: &Path) {
         [seconds(|| (with_features.add(tree).unwrap(), counts(&with_features, forty))), warm]
     });
     row("40 sentences with features: after an edit / warm", medians(rounds), duration, "at most 1.5");
+
+    let thousand: Vec<String> =
+        [sentences(data, "long.txt"), corpus.clone()].concat().into_iter().cycle().take(1000).collect();
+    let (old, mut new) = (load(data, true), load(data, true));
+    new.remove_tree(RARE_TREE).unwrap();
+    let mut settle = || {
+        let [old, new] = [&old, &new].map(Parser::without_table);
+        seconds(|| {
+            let mut difference = Difference::between(&old, &new);
+            let affected: Vec<String> =
+                thousand.iter().filter(|own| difference.may_affect(own)).cloned().collect();
+            assert!(!affected.is_empty());
+            counts(&old, &affected) == counts(&new, &affected)
+        })
+    };
+    let times = paired(5, [&mut || seconds(|| counts(&new.without_table(), &thousand)), &mut settle]);
+    row(
+        "1,000 sentences after a change to a rare tree: all / those that it can affect",
+        times,
+        duration,
+        "at least 20",
+    );
 
     let eager = eager(&loaded);
     assert_eq!(counts(&eager, &corpus), expected);

@@ -1,8 +1,9 @@
-//! Answers like `tagc repl GRAMMAR --format count`, over the arrays that generated code would hold. It lets the conformance
+//! Answers like `tagc repl GRAMMAR --format count|json`, over the arrays that generated code would hold. It lets the conformance
 //! suites try generated tables without compiling a crate for each grammar.
 
 use tag_core::generated::{self, Image};
 use tag_core::{Parser, internal};
+use tag_render::{Format, Renderer};
 
 fn leaked<T>(arrays: Vec<(String, Vec<T>)>) -> &'static [&'static [T]] {
     arrays.into_iter().map(|(_, array)| &*array.leak()).collect::<Vec<_>>().leak()
@@ -18,6 +19,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         match line?.as_str() {
             line if line.starts_with(":add ") => drop(parser.add(tag_formats::parse_str(&line[5..])?)?),
             line if line.starts_with(":remove ") => drop(parser.remove_tree(&line[8..])?),
+            sentence if std::env::args().any(|arg| arg == "json") => match parser.parse(sentence) {
+                Ok(forest) => print!("{}", Renderer::new(Format::Json).limit(5).render(&forest)?),
+                Err(_) => println!(r#"{{"count":"{}","parses":[]}}"#, tag_tests::count(&parser, sentence)),
+            },
             sentence => println!("{}", tag_tests::count(&parser, sentence)),
         }
     }

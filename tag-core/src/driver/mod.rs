@@ -37,7 +37,7 @@ pub(crate) enum Outcome {
 /// Judges the nodes of each column as soon as that is complete. The chart builds nothing more on those that are dead, and the
 /// skeleton keeps only the last column's edges.
 pub(crate) trait Judge {
-    /// Looks at the nodes from `first` on. Returns whether it can go on judging.
+    /// Looks at the nodes from `first` on, while the chart holds `held` bytes. Returns whether it can go on judging.
     fn judge(&mut self, skeleton: &Graph, first: usize, held: usize, meter: &mut Meter)
     -> Result<bool, Stop>;
     fn is_alive(&self, slots: Yield) -> bool;

@@ -20,6 +20,7 @@
 //! The forest is thus split only by what its surroundings can see. Most nodes die, and an edge to a dead one costs
 //! only a look. A cyclic skeleton is gone over again until nothing gains a split.
 
+mod along;
 mod compile;
 mod pass;
 mod recipes;

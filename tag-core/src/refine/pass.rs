@@ -1,7 +1,7 @@
 //! Goes over the skeleton bottom-up, and builds the refined forest.
 
 use super::recipes::{Environment, Plan, Recipe, Recipes, Step, StepId};
-use crate::driver::{Context, Driver, Judge, Outcome};
+use crate::driver::Context;
 use crate::features::Lexical;
 use crate::forest::graph::{Graph, Head, Node, Yield};
 use crate::forest::{Analyses, LexicalUse};
@@ -130,8 +130,8 @@ impl Refiner {
         root: Yield,
         meter: &mut Meter,
     ) -> Result<Option<Analyses>, Stop> {
-        self.begin(skeleton.nodes.len(), recipes, meter);
-        let mut pass = Pass { arenas: self, context, recipes, skeleton, meter, round: 0, gained: false };
+        self.begin(recipes, meter);
+        let mut pass = self.pass(context, recipes, skeleton, meter);
         let order = skeleton.order(root);
         let tree_nodes =
             order.nodes.iter().map(|&node| node as usize).filter(|&node| skeleton.nodes[node].is_tree());
@@ -141,7 +141,8 @@ impl Refiner {
                 .map(|edge| skeleton.edges[edge as usize].left.0)
                 .collect(),
         )?;
-        while pass.round == 0 || (order.cyclic && pass.gained) {
+        pass.visit(&order.nodes)?;
+        while order.cyclic && pass.gained {
             (pass.round, pass.gained) = (pass.round + 1, false);
             pass.arenas.graph.edges.clear();
             pass.arenas.graph.nodes.iter_mut().for_each(|node| node.first_edge = NONE);
@@ -150,37 +151,25 @@ impl Refiner {
         pass.finish(root)
     }
 
-    /// Like a run of the driver and then [`run`](Self::run), but it refines each column before the next is begun. That also
-    /// refines what no derivation needs, and pays only for long sentences. `None` if the skeleton turns out to be cyclic.
-    pub(crate) fn run_along(
-        &mut self,
-        context: &Context,
-        recipes: &mut Recipes,
-        driver: &mut Driver,
-        meter: &mut Meter,
-    ) -> Result<Option<Option<Analyses>>, Stop> {
-        self.begin(0, recipes, meter);
-        Pass { arenas: self, context, recipes, skeleton: driver.graph(), meter, round: 1, gained: false }
-            .compile(&context.selected.live.trees)?;
-        match driver.run_judged(context, &mut Along { arenas: self, context, recipes }, meter)? {
-            Some(Outcome::Accepted(root)) => Pass {
-                arenas: self,
-                context,
-                recipes,
-                skeleton: driver.graph(),
-                meter,
-                round: 1,
-                gained: false,
-            }
-            .finish(root)
-            .map(Some),
-            outcome => Ok(outcome.map(|_| None)),
-        }
+    /// Whether a node that has been visited has a reading.
+    pub(super) fn is_alive(&self, slots: Yield) -> bool {
+        slots.as_node().is_none_or(|node| self.nodes[node].steps != StepFilter::NONE)
     }
 
-    fn begin(&mut self, nodes: usize, recipes: &mut Recipes, meter: &Meter) {
+    /// A pass over the skeleton as it is now, in its first round.
+    pub(super) fn pass<'a, 'c>(
+        &'a mut self,
+        context: &'a Context<'c>,
+        recipes: &'a mut Recipes,
+        skeleton: &'a Graph,
+        meter: &'a mut Meter,
+    ) -> Pass<'a, 'c> {
+        self.nodes.resize(skeleton.nodes.len(), NodeState::default());
+        Pass { arenas: self, context, recipes, skeleton, meter, round: 1, gained: false }
+    }
+
+    pub(super) fn begin(&mut self, recipes: &mut Recipes, meter: &Meter) {
         self.nodes.clear();
-        self.nodes.resize(nodes, NodeState::default());
         self.readings.clear();
         self.splits.clear();
         self.attachment_ids.clear();
@@ -191,36 +180,7 @@ impl Refiner {
     }
 }
 
-struct Along<'a, 'c> {
-    arenas: &'a mut Refiner,
-    context: &'a Context<'c>,
-    recipes: &'a mut Recipes,
-}
-
-impl Judge for Along<'_, '_> {
-    fn judge(
-        &mut self,
-        skeleton: &Graph,
-        first: usize,
-        held: usize,
-        meter: &mut Meter,
-    ) -> Result<bool, Stop> {
-        let (Self { arenas, context, recipes }, order) =
-            (self, skeleton.order_from(first, first as u32..skeleton.nodes.len() as u32));
-        arenas.nodes.resize(skeleton.nodes.len(), NodeState::default());
-        meter.held += held;
-        let visited =
-            Pass { arenas, context, recipes, skeleton, meter, round: 1, gained: false }.visit(&order.nodes);
-        meter.held -= held;
-        visited.map(|()| !order.cyclic)
-    }
-
-    fn is_alive(&self, slots: Yield) -> bool {
-        slots.as_node().is_none_or(|node| self.arenas.nodes[node].steps != StepFilter::NONE)
-    }
-}
-
-struct Pass<'a, 'c> {
+pub(super) struct Pass<'a, 'c> {
     arenas: &'a mut Refiner,
     context: &'a Context<'c>,
     recipes: &'a mut Recipes,
@@ -245,20 +205,20 @@ impl Pass<'_, '_> {
     }
 
     /// `nodes` has children before their parents.
-    fn visit(&mut self, nodes: &[u32]) -> Result<(), Stop> {
+    pub(super) fn visit(&mut self, nodes: &[u32]) -> Result<(), Stop> {
         nodes.iter().map(|&node| node as usize).try_for_each(|node| {
             if self.skeleton.nodes[node].is_tree() { self.tree_node(node) } else { self.sequence_node(node) }
         })
     }
 
-    fn finish(mut self, root: Yield) -> Result<Option<Analyses>, Stop> {
+    pub(super) fn finish(mut self, root: Yield) -> Result<Option<Analyses>, Stop> {
         let root = self.accept(root)?;
         let (graph, uses) = (std::mem::take(&mut self.arenas.graph), std::mem::take(&mut self.arenas.uses));
         Ok(root.map(|root| Analyses { graph, root, uses }))
     }
 
     /// Compiles the uses of some trees.
-    fn compile(&mut self, trees: &Bits) -> Result<(), Stop> {
+    pub(super) fn compile(&mut self, trees: &Bits) -> Result<(), Stop> {
         let context = self.context;
         let (mut compiled, mut shapes, mut seen) = (Vec::new(), Vec::new(), Memo::default());
         let unseen = trees
