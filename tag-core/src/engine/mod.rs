@@ -40,7 +40,7 @@ impl Default for Settings {
             deterministic: true,
             tries_conflicts: true,
             filters: true,
-            refines_along_from: 11,
+            refines_along_from: 15,
             guess_unknown: false,
             budget: 256 << 20,
         }

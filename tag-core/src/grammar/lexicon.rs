@@ -185,30 +185,39 @@ impl Store {
                 free - 1
             }
         };
-        lexicon.forms.extend(lexeme, &[name.0]);
-        lexicon.forms.extend(lexeme, forms);
+        let mut row = Vec::with_capacity(1 + forms.len() + 3 * entries.size_hint().0);
+        row.push(name.0);
+        row.extend_from_slice(forms);
+        lexicon.forms.extend(lexeme, &row);
         for (word, _) in form_pairs(forms) {
             if lexicon.readings.get(word.0).last() != Some(&lexeme) {
                 lexicon.readings.extend(word.0, &[lexeme]);
             }
         }
-        for entry in entries {
-            let entry = self.noting_empty_words(entry, forms);
-            self.lexicon.entries.extend(lexeme, &entry.encode());
+        row.clear();
+        let has_empty_form = self.has_empty_word(forms);
+        for mut entry in entries {
+            if has_empty_form || entry.phrase != Record::NONE {
+                entry = self.noting_empty_words(entry, forms);
+            }
+            row.extend(entry.encode());
             self.count_entry(entry, 1);
         }
+        if !row.is_empty() {
+            self.lexicon.entries.extend(lexeme, &row);
+        }
+    }
+
+    fn has_empty_word(&self, forms: &[u32]) -> bool {
+        form_pairs(forms).any(|(word, _)| self.words.get(word.0).is_empty())
     }
 
     /// The entry with a selection that says which anchors the empty word may fill. `forms` are its lemma's.
     fn noting_empty_words(&mut self, entry: StoredEntry, forms: &[u32]) -> StoredEntry {
-        let has_empty = |forms: &[u32]| form_pairs(forms).any(|(word, _)| self.words.get(word.0).is_empty());
         let mut fillers = self.fillers(entry.phrase).map(|(forms, _)| self.record(forms));
-        if entry.phrase == Record::NONE && !has_empty(forms) {
-            return entry;
-        }
         let mut row = self.lexicon.selections.get(entry.selection.0).to_vec();
         for anchor in 0..row[0] as usize {
-            row[2 + anchor * 2] = has_empty(fillers.next().unwrap_or(forms)).into();
+            row[2 + anchor * 2] = self.has_empty_word(fillers.next().unwrap_or(forms)).into();
         }
         drop(fillers);
         StoredEntry { selection: Selection(self.lexicon.selections.intern(&row)), ..entry }
@@ -216,11 +225,11 @@ impl Store {
 
     pub(super) fn count_entry(&mut self, entry: StoredEntry, change: i32) {
         self.lexicon.selection_uses.add_to_count(entry.selection.0, change);
-        let words = self.fillers(entry.phrase).flat_map(|(forms, spelling)| {
-            self.filler_forms(forms).map(|(word, _)| word).chain(spelling.present())
-        });
-        for word in words.collect::<Vec<_>>() {
-            self.lexicon.phrase_uses.add_to_count(word.0, change);
+        let Self { records, lexicon, .. } = self;
+        for &[forms, spelling] in records.get(entry.phrase.0).as_chunks().0 {
+            for word in form_pairs(records.get(forms)).map(|form| form.0).chain(Word(spelling).present()) {
+                lexicon.phrase_uses.add_to_count(word.0, change);
+            }
         }
     }
 

@@ -239,6 +239,10 @@ impl Lookup {
         selected.live.begin(catalog);
         selected.sets.clear();
         self.sets.intern(catalog, None, self.looks_ahead);
+        // Lookahead costs a pass over the grammar for each new set of terminals. That pays on the plain stack and in a
+        // large chart, but not for a guide, whose sets seldom recur.
+        let is_small_chart = selected.needs_refining && tokens.len() < (catalog.items.len() / 8).isqrt();
+        let looks_ahead = self.looks_ahead && selected.chosen.is_none() && !is_small_chart;
         for (id, kind) in (0..).map(TypeId).zip(types) {
             let fixed = [
                 kind.word.present().and_then(|w| numbering.literal(w)),
@@ -250,12 +254,7 @@ impl Lookup {
             terminals
                 .iter()
                 .for_each(|&terminal| selected.live.note_terminal(Symbol(terminal), deadlines[id.index()]));
-            // A guide's sets seldom recur, so their lookahead would not pay.
-            selected.sets.push(self.sets.intern(
-                catalog,
-                Some(&terminals),
-                self.looks_ahead && selected.chosen.is_none(),
-            ));
+            selected.sets.push(self.sets.intern(catalog, Some(&terminals), looks_ahead));
         }
         selected.empty_terminals.clear();
         selected.empty_terminals.extend(classes_of(TypeId::NONE));

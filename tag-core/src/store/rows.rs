@@ -107,24 +107,29 @@ impl<T: Copy + PartialEq> Rows<T> {
         self.get(id).last().copied().inspect(|_| self.splice(id, 1, &[]))
     }
 
-    /// Puts `values` in place of the last `replaced` of a row.
-    fn splice(&mut self, id: u32, replaced: usize, values: &[T]) {
-        let (index, row) = (id as usize / CHUNK_ROWS, id as usize % CHUNK_ROWS);
+    fn chunk_mut(&mut self, index: usize) -> &mut Chunk<T> {
         let spine = Arc::make_mut(self.pages.get_or_insert_default());
         let page = Arc::make_mut(
             grown(spine, index / PAGE_CHUNKS).get_or_insert_with(|| Arc::new([const { None }; PAGE_CHUNKS])),
         );
-        let chunk = Arc::make_mut(page[index % PAGE_CHUNKS].get_or_insert_with(|| {
+        Arc::make_mut(page[index % PAGE_CHUNKS].get_or_insert_with(|| {
             let mut chunk = Chunk { bounds: [0; CHUNK_ROWS + 1], data: Vec::new() };
-            for row in 0..CHUNK_ROWS {
+            for row in (0..CHUNK_ROWS).take_while(|_| index * CHUNK_ROWS < self.static_bounds.len()) {
                 chunk.data.extend(static_row(self.static_bounds, self.static_data, index * CHUNK_ROWS + row));
                 chunk.bounds[row + 1] = chunk.data.len() as u32;
             }
             Arc::new(chunk)
-        }));
+        }))
+    }
+
+    /// Puts `values` in place of the last `replaced` of a row.
+    fn splice(&mut self, id: u32, replaced: usize, values: &[T]) {
+        let (chunk, row) = (self.chunk_mut(id as usize / CHUNK_ROWS), id as usize % CHUNK_ROWS);
         let end = chunk.bounds[row + 1];
         let start = (end as usize).saturating_sub(replaced).max(chunk.bounds[row] as usize) as u32;
-        if start as usize == chunk.data.len() {
+        if (end - start) as usize == values.len() {
+            return chunk.data[start as usize..end as usize].copy_from_slice(values);
+        } else if start as usize == chunk.data.len() {
             chunk.data.extend_from_slice(values);
         } else {
             chunk.data.splice(start as usize..end as usize, values.iter().copied());
