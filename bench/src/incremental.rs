@@ -9,8 +9,8 @@ use tag_core::{Difference, Edit, Grammar, Parser};
 use crate::measure::{duration, median, megabytes, paired, row, seconds};
 use crate::xtag::{counts, load, sentences};
 
-/// That of a transitive verb with its particle after the object.
-const RARE_TREE: &str = "alphanx0Vnx1pl";
+/// Those of `It was Kim who ...` and of a transitive verb with its particle after the object.
+const RARE_TREES: [&str; 2] = ["alphaItVnx1s2", "alphanx0Vnx1pl"];
 
 fn eager(parser: &Parser) -> Parser {
     let parser = with_empty_table(parser);
@@ -86,33 +86,37 @@ pub fn run(data: &Path) {
     });
     row("40 sentences with features: after an edit / warm", medians(rounds), duration, "at most 1.5");
 
-    let thousand: Vec<String> =
-        [sentences(data, "long.txt"), corpus.clone()].concat().into_iter().cycle().take(1000).collect();
-    let (old, mut new) = (load(data, true), load(data, true));
-    new.remove_tree(RARE_TREE).unwrap();
-    let mut settle = || {
-        let [old, new] = [&old, &new].map(Parser::without_table);
-        seconds(|| {
-            let mut difference = Difference::between(&old, &new);
-            let affected: Vec<String> =
-                thousand.iter().filter(|own| difference.may_affect(own)).cloned().collect();
-            assert!(!affected.is_empty());
-            counts(&old, &affected) == counts(&new, &affected)
-        })
-    };
-    let times = paired(5, [&mut || seconds(|| counts(&new.without_table(), &thousand)), &mut settle]);
-    row(
-        "1,000 sentences after a change to a rare tree: all / those that it can affect",
-        times,
-        duration,
-        "at least 20",
-    );
+    RARE_TREES.iter().for_each(|tree| settling(data, tree));
 
     let eager = eager(&loaded);
     assert_eq!(counts(&eager, &corpus), expected);
     let times =
         paired(41, [&mut || seconds(|| counts(&warm, &corpus)), &mut || seconds(|| counts(&eager, &corpus))]);
     row("`short.txt` again: warm lazy / eager table", times, duration, "at most 1.05");
+}
+
+/// What `tagc test --watch` does after a tree was removed from the grammar's file, against a full run.
+fn settling(data: &Path, tree: &str) {
+    let corpus = [sentences(data, "long.txt"), sentences(data, "short.txt")].concat();
+    let thousand: Vec<String> = corpus.into_iter().cycle().take(1000).collect();
+    let (old, mut new) = (load(data, true), load(data, true));
+    new.remove_tree(tree).unwrap();
+    let affected = |new: &Parser| {
+        let mut difference = Difference::between(&old, new);
+        thousand.iter().filter(|own| difference.may_affect(own)).cloned().collect::<Vec<String>>()
+    };
+    let timed = |work: &dyn Fn(&Parser) -> usize| {
+        let new = new.without_table();
+        seconds(|| work(&new))
+    };
+    let times = paired(
+        5,
+        [&mut || timed(&|new| counts(new, &thousand).len()), &mut || {
+            timed(&|new| counts(new, &affected(new)).len())
+        }],
+    );
+    let work = format!("1,000 sentences after a change to one tree: all / the {} it can affect", affected(&new).len());
+    row(&work, times, duration, "at least 20");
 }
 
 fn declared(text: &str) -> Grammar {

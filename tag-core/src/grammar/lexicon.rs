@@ -282,7 +282,7 @@ impl Store {
         }
     }
 
-    fn export_entry(&self, entry: StoredEntry) -> Entry {
+    pub(super) fn export_entry(&self, entry: StoredEntry) -> Entry {
         let parts = self.lexicon.selection(entry.selection);
         let target = |(name, is_family)| {
             let name = self.name(name).to_owned();

@@ -3,6 +3,7 @@
 mod builder;
 mod changes;
 mod collect;
+mod comparison;
 mod equations;
 mod fault;
 mod lexicon;
@@ -22,6 +23,7 @@ use std::sync::Arc;
 
 pub use builder::{EntryId, EquationId, FormIds, GrammarBuilder, InflectionId, WordId};
 pub(crate) use changes::{Changes, anchor_names};
+pub(crate) use comparison::Comparison;
 pub(crate) use equations::{StoredEquation, StoredPath, StoredSlot, StoredStatement};
 pub use fault::{Fault, GrammarError, Subject};
 pub(crate) use lexicon::{Lexicon, StoredEntry};

@@ -253,7 +253,7 @@ impl Store {
         [flags, text, name.0, self.intern_record(&allowed).0, 0]
     }
 
-    pub(crate) fn export_tree(&self, tree: Tree) -> model::Tree {
+    pub(super) fn export_nodes(&self, tree: Tree) -> Vec<model::Node> {
         let export = |(index, node): (u32, Node)| {
             let mut allowed = self.export_names(self.record(node.allowed));
             allowed.sort();
@@ -270,9 +270,13 @@ impl Store {
                 children: tree.children(index).count(),
             }
         };
+        tree.nodes().map(export).collect()
+    }
+
+    pub(crate) fn export_tree(&self, tree: Tree) -> model::Tree {
         model::Tree {
             name: self.name(tree.name).to_owned(),
-            nodes: tree.nodes().map(export).collect(),
+            nodes: self.export_nodes(tree),
             features: self.export_equations(tree.features()),
             weight: tree.weight(),
         }

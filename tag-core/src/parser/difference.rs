@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Parser;
 use crate::engine::Source;
 use crate::grammar::model::{Declaration, EMPTY_WORD};
-use crate::grammar::{Name, Selection, Store, Word};
+use crate::grammar::{Comparison, Name, Selection, Store, Word};
 use crate::input::Sentence;
 
 /// One of the two parsers, and what it has that the other lacks.
@@ -23,10 +23,11 @@ struct Side<'a> {
 #[derive(Debug)]
 pub struct Difference<'a> {
     sides: [Side<'a>; 2],
+    comparison: Comparison<'a>,
     /// Whether the start, tokens, skips or types differ.
     is_global: bool,
-    /// By word: whether its lemmas differ.
-    words: FxHashMap<String, bool>,
+    /// By word of the old grammar: whether its lemmas differ.
+    words: FxHashMap<Word, bool>,
 }
 
 impl<'a> Side<'a> {
@@ -105,19 +106,18 @@ impl<'a> Difference<'a> {
     /// It compares trees and families now, and each word when a sentence first has it.
     pub fn between(old: &'a Parser, new: &'a Parser) -> Self {
         let [before, after] = [old, new].map(|parser| &*parser.engine.store);
-        let shared: FxHashSet<&str> = (before.visible_trees().map(|tree| (before.name(tree.name), tree)))
-            .filter(|&(name, tree)| {
-                after
-                    .find_name(name)
-                    .and_then(|name| after.tree(name))
-                    .is_some_and(|own| after.export_declaration(own) == before.export_declaration(tree))
-            })
-            .map(|own| own.0)
-            .collect();
+        let comparison = Comparison::new(before, after);
+        let kept = before.visible_trees().filter(|&tree| comparison.keeps_tree(tree));
+        let shared: FxHashSet<&str> = kept.map(|tree| before.name(tree.name)).collect();
         let sides = [(old, after), (new, before)]
             .map(|(parser, other)| Side::new(parser, other, |name| shared.contains(name)));
         let settings = |store: &Store| store.settings().collect::<Vec<Declaration>>();
-        Self { sides, is_global: settings(before) != settings(after), words: FxHashMap::default() }
+        Self {
+            sides,
+            comparison,
+            is_global: settings(before) != settings(after),
+            words: FxHashMap::default(),
+        }
     }
 
     /// If not, both have the same derivations for `text`.
@@ -129,21 +129,11 @@ impl<'a> Difference<'a> {
         let words = [self.sides[0].words_of(&before), self.sides[1].words_of(&after)];
         let texts =
             [0, 1].map(|side| words[side].iter().map(|&word| stores[side].word(word)).collect::<Vec<_>>());
-        let lemmas_differ = |word: &str| {
-            let [before, after] = stores.map(|store| {
-                store
-                    .find_word(word)
-                    .into_iter()
-                    .flat_map(|word| store.lexicon.lexemes_of(word))
-                    .map(|own| store.export_lemma(own))
-            });
-            !before.eq(after)
-        };
         self.is_global
             || (before.input.spans, before.tokens, &texts[0]) != (after.input.spans, after.tokens, &texts[1])
             || self.sides.iter_mut().zip(&words).any(|(side, words)| side.has_live_tree(words))
-            || texts[0]
-                .iter()
-                .any(|&word| *self.words.entry(word.to_owned()).or_insert_with(|| lemmas_differ(word)))
+            || words[0].iter().zip(&texts[0]).any(|(&word, text)| {
+                *self.words.entry(word).or_insert_with(|| !self.comparison.keeps_word(text))
+            })
     }
 }
