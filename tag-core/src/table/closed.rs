@@ -104,15 +104,25 @@ impl<'a> Closed<'a> {
     }
 }
 
+/// Whether a row that wants `count` symbols, up to `last`, is better off without a bit set.
+pub(super) fn is_sparse(count: usize, last: Option<&Symbol>) -> bool {
+    let words = words_up_to(last);
+    words > 32 && count * 16 < words
+}
+
+fn words_up_to(last: Option<&Symbol>) -> usize {
+    words_for(last.map_or(0, |last| last.index() + 1))
+}
+
 /// A row without its targets, for symbols in order.
 pub(super) fn row_for(wanted: &[Symbol]) -> Vec<u32> {
-    let words = words_for(wanted.last().map_or(0, |last| last.index() + 1));
-    if words > 32 && wanted.len() * 16 < words {
+    if is_sparse(wanted.len(), wanted.last()) {
         return [SPARSE | wanted.len() as u32]
             .into_iter()
             .chain(wanted.iter().map(|symbol| symbol.0))
             .collect();
     }
+    let words = words_up_to(wanted.last());
     let mut row = Vec::with_capacity(1 + 2 * words + wanted.len());
     row.push(words as u32);
     row.resize(1 + 2 * words, 0);

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::catalog::Listing;
-use super::closed::{row_for, set_transition};
+use super::closed::{is_sparse, row_for, set_transition};
 use super::operators::{Strength, UNBEATABLE};
 use super::{Catalog, Closed, Item, Kind, StateId, Symbol};
 use crate::store::Bits;
@@ -180,7 +180,8 @@ pub(super) fn renew(
     }
     extra.iter().for_each(|&item| prediction.add(catalog, Item(item)));
     prediction.complete(catalog, |symbol| Closed(row).wants(symbol));
-    if prediction.wanted.len() > few {
+    // A small closure is quicker to make again than a bit set that reaches the newest symbol.
+    if prediction.wanted.len() > few || is_sparse(Closed(row).len(), prediction.wanted.last()) {
         return None;
     }
     prediction.wanted.iter().for_each(|&symbol| set_transition(row, symbol, Some(StateId::NONE)));
