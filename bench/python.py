@@ -11,8 +11,8 @@ from pathlib import Path
 import tagc
 
 
-def seconds(data: Path, sentences: list[str], threads: int) -> float:
-    """To count the parses of each sentence, with a new parser."""
+def seconds(data: Path, sentences: list[str], threads: int, passes: int = 1) -> float:
+    """For the last of some passes that count the parses of each sentence, with a new parser."""
     parser = tagc.Parser.load(data / "xtag-english")
 
     def count(sentence: str) -> float:
@@ -21,9 +21,10 @@ def seconds(data: Path, sentences: list[str], threads: int) -> float:
         except tagc.ParseError:
             return 0
 
-    start = time.perf_counter()
     with ThreadPoolExecutor(threads) as pool:
-        sum(pool.map(count, sentences) if threads > 1 else map(count, sentences))
+        for _ in range(passes):
+            start = time.perf_counter()
+            sum(pool.map(count, sentences) if threads > 1 else map(count, sentences))
     return time.perf_counter() - start
 
 
@@ -41,8 +42,9 @@ def main(bench: str, data: Path) -> None:
     ]
     row("XTAG `short.txt`: Python / Rust", rounds, "at most 1.1")
     corpus = (long + short) * 5
-    rounds = [(seconds(data, corpus, 1), seconds(data, corpus, 2)) for _ in range(7)]
-    row(f"XTAG, {len(corpus)} sentences: one / two Python threads", rounds, "at least 1.7")
+    for passes, work in enumerate([f"XTAG, {len(corpus)} sentences", "The same, once warm"], 1):
+        rounds = [(seconds(data, corpus, 1, passes), seconds(data, corpus, 2, passes)) for _ in range(11)]
+        row(f"{work}: one / two Python threads", rounds, "at least 1.7")
 
 
 if __name__ == "__main__":
