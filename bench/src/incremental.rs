@@ -115,7 +115,10 @@ fn settling(data: &Path, tree: &str) {
             timed(&|new| counts(new, &affected(new)).len())
         }],
     );
-    let work = format!("1,000 sentences after a change to one tree: all / the {} it can affect", affected(&new).len());
+    let work = format!(
+        "1,000 sentences after a change to one tree: all / the {} it can affect",
+        affected(&new).len()
+    );
     row(&work, times, duration, "at least 20");
 }
 
