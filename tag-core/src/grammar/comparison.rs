@@ -136,7 +136,7 @@ mod tests {
         for (before, after) in all.iter().flat_map(|before| all.iter().map(move |after| (before, after))) {
             // The first tree gives the other names new numbers.
             let old = Grammar::from_declarations([before.clone()]).unwrap();
-            let new = Grammar::from_declarations([tree("y: g { x! }").into(), after.clone()]).unwrap();
+            let new = Grammar::from_declarations([tree("y: V { G! x }").into(), after.clone()]).unwrap();
             let mut comparison = Comparison::new(&old.0, &new.0);
             let is_kept = match old.0.trees().next() {
                 Some(tree) => comparison.keeps_tree(tree),

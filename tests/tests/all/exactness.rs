@@ -107,6 +107,29 @@ fn skipping_the_second_pass_changes_nothing() {
     }
 }
 
+/// Before a second pass, a sentence that is short for the grammar's size does without lookahead. An idle tree of 200 leaves
+/// puts that bound among these sentences' lengths.
+#[test]
+fn doing_without_lookahead_in_a_large_grammar_changes_nothing() {
+    let (ballast, mut accepted) = (format!("tree ballast: Nowhere {{ {} }}", r#""a" "#.repeat(200)), 0);
+    for seed in seeds(200) {
+        let (grammar, mut rng) = (Grammar::random(seed), Rng::with_seed(seed));
+        let text = format!("{grammar} start S [idle=yes]");
+        let (mut small, mut large) = (parser(&text), parser(&format!("{text} {ballast}")));
+        for edit in [r#"tree tail: S { S* "b" }"#, r#"tree pair: S { "b" "a" }"#] {
+            for sentence in (0..10).map(|_| sentence(&mut rng, 7)) {
+                let expected = results(&small, &sentence);
+                accepted += usize::from(expected.0 != "0");
+                assert_eq!(results(&large, &sentence), expected, "seed {seed}, {sentence:?}");
+            }
+            for parser in [&mut small, &mut large] {
+                parser.add(tag_formats::parse_str(edit).unwrap()).unwrap();
+            }
+        }
+    }
+    assert!(accepted > 300, "{accepted}");
+}
+
 #[test]
 fn the_stack_and_the_chart_take_turns_inside_adjunctions() {
     let text = r#"
