@@ -116,8 +116,8 @@ mod tests {
             vec![Equation::atoms(path(named("S"), "f"), ["x", "y"])],
             vec![Equation::atoms(path(named("S"), "g"), ["x"])],
             vec![Equation::atoms(path(named("V"), "f"), ["x"])],
-            vec![Equation::Link(path(named("S"), "f"), path(variable("x"), "f"))],
-            vec![Equation::Link(path(named("S"), "f"), path(variable("y"), "f"))],
+            vec![Equation::Link(path(named("S"), "f"), Path::whole(variable("x")))],
+            vec![Equation::Link(path(named("S"), "f"), Path::whole(variable("y")))],
         ];
         let trees = ["t: S { V+ }", "t: S { V+ a }"]
             .iter()
