@@ -24,8 +24,10 @@ use crate::limits::{Meter, Stop};
 use crate::lookup::TerminalSet;
 use crate::table::{Edges, StateId, Symbol};
 
-/// The moves that trials may make at one conflict.
-const TRIAL_MOVES: usize = 600;
+/// The moves that trials may make at one conflict. A short input gets fewer, because its chart is cheap.
+fn trial_moves(tokens: usize) -> usize {
+    (64 + 3 * tokens).min(600)
+}
 
 #[derive(Debug, Default)]
 pub(super) struct Stack {
@@ -169,7 +171,8 @@ impl Stack {
         pause: Position,
         steps: &mut usize,
     ) -> Result<Action, Halt> {
-        let budget = if context.tries_conflicts { TRIAL_MOVES >> self.failed_trials.min(3) } else { 0 };
+        let moves = if context.tries_conflicts { trial_moves(context.tokens.len()) } else { 0 };
+        let budget = moves >> self.failed_trials.min(3);
         let mut trials = Trials::new(context, &mut self.actions, &self.frames, &mut self.links, budget);
         let verdict = trials.settle(rivals, self.frames.top().position, pause);
         *steps += budget - trials.budget;
