@@ -7,13 +7,14 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
+use super::fold::{Children, fold_tree};
 use super::graph::{Head, ROW_HEADER, Yield};
 use super::slots::{Role, slots_of};
-use super::{DerivedTree, Meaning, Packed};
+use super::{DerivedTree, Meaning, NameId, Packed};
 use crate::features::Lexical;
-use crate::grammar::{Name, Store, StoredStatement, Tree};
+use crate::grammar::{Store, StoredStatement, Tree};
 use crate::limits::{Meter, Stopped};
-use crate::store::{Image, NONE, ids};
+use crate::store::ids;
 
 /// How a tree is attached to its parent in a derivation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -191,57 +192,6 @@ impl Derivation {
             values.push(value);
             place.0 += node.row.len() as u32;
         }
-    }
-}
-
-/// The values of a node's children during a fold, in order.
-#[derive(Debug)]
-pub struct Children<'a, T>(std::vec::Drain<'a, T>);
-
-impl<T> Iterator for Children<'_, T> {
-    type Item = T;
-
-    #[inline]
-    fn next(&mut self) -> Option<T> {
-        self.0.next()
-    }
-
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        self.0.size_hint()
-    }
-}
-
-impl<T> DoubleEndedIterator for Children<'_, T> {
-    fn next_back(&mut self) -> Option<T> {
-        self.0.next_back()
-    }
-}
-
-impl<T> ExactSizeIterator for Children<'_, T> {}
-
-/// `next_child` gives the child at or after a cursor, which starts at 0, and moves the cursor on. A spliced
-/// node gets no value, and its children count as its parent's.
-#[inline]
-pub(super) fn fold_tree<N: Copy, T>(
-    root: N,
-    next_child: impl Fn(N, &mut u32) -> Option<N>,
-    is_spliced: impl Fn(N) -> bool,
-    mut build: impl FnMut(N, Children<'_, T>) -> T,
-) -> T {
-    let (mut values, mut ancestors) = (Vec::new(), Vec::new());
-    let (mut node, mut cursor, mut first_value) = (root, 0, 0);
-    loop {
-        if let Some(child) = next_child(node, &mut cursor) {
-            ancestors.push((node, cursor, first_value));
-            (node, cursor, first_value) = (child, 0, values.len() as u32);
-            continue;
-        }
-        let Some(parent) = ancestors.pop() else { return build(node, Children(values.drain(..))) };
-        if !is_spliced(node) {
-            let value = build(node, Children(values.drain(first_value as usize..)));
-            values.push(value);
-        }
-        (node, cursor, first_value) = parent;
     }
 }
 
@@ -517,29 +467,5 @@ impl std::hash::Hash for DerivationNode<'_> {
 impl fmt::Debug for DerivationNode<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "DerivationNode({} over {:?})", self.name(), self.token_range())
-    }
-}
-
-/// A name in some grammar, which generated code turns into a variant of its enums.
-#[derive(Clone, Copy, Debug)]
-pub struct NameId<'a> {
-    pub(super) store: &'a Store,
-    pub(super) name: Name,
-}
-
-impl NameId<'_> {
-    /// The number that the name has in the grammar of `image`, or one that no name there has.
-    #[inline]
-    pub fn number_in(self, image: &Image) -> u32 {
-        if self.store.names.rows().shares_static_data(image.reader().text()) {
-            return self.name.0;
-        }
-        self.look_up(image)
-    }
-
-    #[cold]
-    fn look_up(self, image: &Image) -> u32 {
-        let names: crate::store::Interner<u8> = crate::store::Persist::thaw(&mut image.reader());
-        self.name.present().and_then(|name| names.find(self.store.names.get(name.0))).unwrap_or(NONE)
     }
 }

@@ -4,7 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::derivation::{Place, fold_tree};
+use super::derivation::Place;
+use super::fold::fold_tree;
 use super::{Children, Derivation, DerivationNode, NameId, Solution, Spot, Visit, walk};
 use crate::features::Features;
 use crate::grammar::Name;

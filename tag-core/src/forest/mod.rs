@@ -3,9 +3,11 @@
 mod count;
 mod derivation;
 mod derived;
+mod fold;
 pub(crate) mod graph;
 mod guided;
 pub mod meaning;
+mod name_id;
 mod ranking;
 mod slots;
 mod solution;
@@ -15,11 +17,13 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 pub use count::Count;
-pub use derivation::{Children, Derivation, DerivationNode, NameId, Operation};
+pub use derivation::{Derivation, DerivationNode, Operation};
 pub use derived::{DerivedNode, DerivedTree};
+pub use fold::Children;
 use graph::{Graph, Head, Order, ROW_HEADER, Yield};
 pub(crate) use guided::apply_guide;
 use meaning::Meaning;
+pub use name_id::NameId;
 pub use ranking::Derivations;
 pub(crate) use slots::{NodeSlots, Role, slots_by_node, slots_of};
 pub(crate) use solution::{Conflict, Solution};
