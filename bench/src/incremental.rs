@@ -7,7 +7,7 @@ use tag_core::model::{Declaration, Family, Node, NodeKind, Tree};
 use tag_core::{Difference, Edit, Grammar, Parser};
 
 use crate::measure::{duration, median, megabytes, paired, row, seconds};
-use crate::xtag::{counts, load, sentences};
+use crate::xtag::{all_sentences, counts, load, sentences};
 
 /// Those of `It was Kim who ...` and of a transitive verb with its particle after the object.
 const RARE_TREES: [&str; 2] = ["alphaItVnx1s2", "alphanx0Vnx1pl"];
@@ -97,14 +97,16 @@ pub fn run(data: &Path) {
 
 /// What `tagc test --watch` does after a tree was removed from the grammar's file, against a full run.
 fn settling(data: &Path, tree: &str) {
-    let corpus = [sentences(data, "long.txt"), sentences(data, "short.txt")].concat();
-    let thousand: Vec<String> = corpus.into_iter().cycle().take(1000).collect();
+    let thousand: Vec<String> = all_sentences(data).into_iter().cycle().take(1000).collect();
     let (old, mut new) = (load(data, true), load(data, true));
     new.remove_tree(tree).unwrap();
     let affected = |new: &Parser| {
         let mut difference = Difference::between(&old, new);
         thousand.iter().filter(|own| difference.may_affect(own)).cloned().collect::<Vec<String>>()
     };
+    let (due, mut others) = (affected(&new), all_sentences(data));
+    others.retain(|own| !due.contains(own));
+    assert_eq!(counts(&old, &others), counts(&new, &others));
     let timed = |work: &dyn Fn(&Parser) -> usize| {
         let new = new.without_table();
         seconds(|| work(&new))
@@ -115,10 +117,7 @@ fn settling(data: &Path, tree: &str) {
             timed(&|new| counts(new, &affected(new)).len())
         }],
     );
-    let work = format!(
-        "1,000 sentences after a change to one tree: all / the {} it can affect",
-        affected(&new).len()
-    );
+    let work = format!("1,000 sentences after a change to one tree: all / the {} it can affect", due.len());
     row(&work, times, duration, "at least 20");
 }
 

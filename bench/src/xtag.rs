@@ -17,6 +17,10 @@ pub fn sentences(data: &Path, name: &str) -> Vec<String> {
     std::fs::read_to_string(data.join("sentences").join(name)).unwrap().lines().map(str::to_owned).collect()
 }
 
+pub fn all_sentences(data: &Path) -> Vec<String> {
+    [sentences(data, "long.txt"), sentences(data, "short.txt")].concat()
+}
+
 pub fn counts(parser: &Parser, sentences: &[String]) -> Vec<Option<Count>> {
     sentences.iter().map(|sentence| parser.parse(sentence).ok().map(|forest| forest.count())).collect()
 }
@@ -62,7 +66,7 @@ pub fn run(data: &Path) {
         row(&format!("XTAG `{name}` without features: LR(0) / SLR(1)"), [lr0, without], duration, "");
     }
 
-    let corpus = [sentences(data, "long.txt"), sentences(data, "short.txt")].concat();
+    let corpus = all_sentences(data);
     let corpus: Vec<String> = corpus.iter().cycle().take(corpus.len() * 5).cloned().collect();
     let on_threads = |threads: usize| {
         let (parser, next) = (tag_core::internal::with_empty_table(&with), AtomicUsize::new(0));
@@ -93,7 +97,7 @@ pub fn once(data: &Path) {
 
 /// Tokens and seconds of each sentence on a warm parser: without features, then with them.
 pub fn times_by_length(data: &Path) -> [Vec<(usize, f64)>; 2] {
-    let corpus = [sentences(data, "short.txt"), sentences(data, "long.txt")].concat();
+    let corpus = all_sentences(data);
     [false, true].map(|features| {
         let parser = load(data, features);
         let time = |sentence: &String| {
