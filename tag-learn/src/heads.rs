@@ -53,6 +53,13 @@ impl HeadRules {
         });
         for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !line.trim_start().starts_with('#'))
         {
+            if let Some(control) = line.chars().find(|c| c.is_control() && !c.is_whitespace()) {
+                return Err(Error::at(
+                    file,
+                    number,
+                    format!("a label cannot have the character {control:?}"),
+                ));
+            }
             match line.split_whitespace().collect::<Vec<_>>().as_slice() {
                 [] => {}
                 ["head", parent, side @ ("left" | "right" | "leftmost" | "rightmost"), labels @ ..] => {
@@ -109,5 +116,20 @@ impl HeadRules {
             .get(label_of(phrase))
             .is_some_and(|labels| labels.iter().any(|own| own == label_of(child)));
         !child.is_tag() && !is_coordination && (has_tag("always") || (is_listed && !has_tag("never")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_that_is_no_rule_or_has_a_control_character_is_refused_with_its_number() {
+        for (line, cause) in
+            [("head VP up V", "this is no rule"), ("head VP left V\0", "the character '\\0'")]
+        {
+            let error = HeadRules::parse("rules", &format!("head *\tright\n{line}")).unwrap_err().to_string();
+            assert!(error.starts_with("rules:2:") && error.contains(cause), "{error}");
+        }
     }
 }
