@@ -23,7 +23,7 @@ pub(crate) use probe::Continuations;
 pub(crate) use repairs::{Change, Mended};
 use stack::{Halt, Stack};
 
-use crate::forest::graph::{Graph, Yield};
+use crate::forest::graph::{Graph, Renumbering, Yield};
 use crate::input::Position;
 use crate::limits::{Limit, Meter, Stop};
 
@@ -35,12 +35,13 @@ pub(crate) enum Outcome {
 }
 
 /// Judges the nodes of each column as soon as that is complete. The chart builds nothing more on those that are dead, and the
-/// skeleton keeps only the last column's edges.
+/// skeleton drops those, and all edges but the last column's.
 pub(crate) trait Judge {
     /// Looks at the nodes from `first` on, while the chart holds `held` bytes. Returns whether it can go on judging.
     fn judge(&mut self, skeleton: &Graph, first: usize, held: usize, meter: &mut Meter)
     -> Result<bool, Stop>;
-    fn is_alive(&self, slots: Yield) -> bool;
+    /// Forgets the dead among the nodes from `first` on.
+    fn drop_dead(&mut self, first: usize) -> Renumbering;
 }
 
 /// The arenas of a parse, kept for the next one.
@@ -80,11 +81,13 @@ impl Driver {
             if !judge.judge(graph, first, chart.heap_bytes() + graph.heap_bytes(), meter)? {
                 return Ok(None);
             }
-            chart.keep(|slots| judge.is_alive(slots));
             if position == context.end() {
                 meter.within(Limit::States, context.states.added() as u64)?;
                 return Ok(Some(chart.accepted().map_or(Outcome::Rejected(position), Outcome::Accepted)));
             }
+            let living = judge.drop_dead(first);
+            living.retain(&mut graph.nodes);
+            chart.keep(|slots| living.get(slots));
             *charted_tokens += 1;
             if !chart.shift(
                 context,

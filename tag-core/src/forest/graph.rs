@@ -141,6 +141,40 @@ pub(crate) struct Order {
     pub(crate) cyclic: bool,
 }
 
+/// New numbers for the nodes from some node on, of which only some are kept.
+#[derive(Debug)]
+pub(crate) struct Renumbering {
+    first: usize,
+    numbers: Vec<Option<Yield>>,
+}
+
+impl Renumbering {
+    /// `kept` says it for each node from `first` on.
+    pub(crate) fn new(first: usize, kept: impl Iterator<Item = bool>) -> Self {
+        let mut numbers = (first as u32..).map(|number| Yield(NODE | number));
+        Self { first, numbers: kept.map(|is_kept| is_kept.then(|| numbers.next())?).collect() }
+    }
+
+    /// `None` for a node that is dropped.
+    #[inline]
+    pub(crate) fn get(&self, value: Yield) -> Option<Yield> {
+        value
+            .as_node()
+            .and_then(|node| node.checked_sub(self.first))
+            .map_or(Some(value), |own| self.numbers[own])
+    }
+
+    /// Closes the holes in a vector by node.
+    pub(crate) fn retain<T: Copy>(&self, by_node: &mut Vec<T>) {
+        let mut end = self.first;
+        for (old, _) in (self.first..).zip(&self.numbers).filter(|(_, number)| number.is_some()) {
+            by_node[end] = by_node[old];
+            end += 1;
+        }
+        by_node.truncate(end);
+    }
+}
+
 #[inline]
 pub(crate) fn push_row(rows: &mut Vec<Yield>, head: Head, start: Position, end: Position, slots: &[Yield]) {
     rows.extend([head.0, start.0, end.0, slots.len() as u32].map(Yield));
@@ -241,21 +275,17 @@ impl Graph {
     /// below one of `roots`. Those are renumbered. No earlier node may lead to a later one.
     pub(crate) fn sweep(&mut self, [first_node, first_edge]: [usize; 2], roots: &mut [&mut Yield]) {
         let own = |value: Yield| value.as_node()?.checked_sub(first_node);
-        let mut numbers = vec![NONE; self.nodes.len() - first_node];
+        let mut reached = vec![false; self.nodes.len() - first_node];
         let mut pending: Vec<usize> = roots.iter().filter_map(|root| own(**root)).collect();
         while let Some(node) = pending.pop() {
-            if std::mem::replace(&mut numbers[node], 0) == NONE {
+            if !std::mem::replace(&mut reached[node], true) {
                 self.for_each_child(first_node + node, |child| pending.extend(child.checked_sub(first_node)));
             }
         }
-        numbers
-            .iter_mut()
-            .filter(|number| **number == 0)
-            .zip(first_node as u32..)
-            .for_each(|(number, new)| *number = new);
-        let moved = |value: Yield| own(value).map_or(value, |node| Yield(NODE | numbers[node]));
+        let renumbering = Renumbering::new(first_node, reached.iter().copied());
+        let moved = |value: Yield| renumbering.get(value).unwrap_or(value);
         let (nodes, edges) = (self.nodes.split_off(first_node), self.edges.split_off(first_edge));
-        for (node, _) in nodes.into_iter().zip(&numbers).filter(|(_, number)| **number != NONE) {
+        for (node, _) in nodes.into_iter().zip(reached).filter(|&(_, is_reached)| is_reached) {
             self.nodes.push(Node { first_edge: self.edges.len() as u32, ..node });
             let mut next = node.first_edge;
             while let Some(edge) = edges.get((next as usize).wrapping_sub(first_edge)) {
@@ -337,5 +367,21 @@ impl Graph {
             }
         }
         order
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_renumbering_moves_only_the_later_nodes() {
+        let (renumbering, node) =
+            (Renumbering::new(1, [false, true, true].into_iter()), |n: u32| Yield(NODE | n));
+        let moved = [Yield::VACANT, node(0), node(1), node(3)].map(|value| renumbering.get(value));
+        assert_eq!(moved, [Some(Yield::VACANT), Some(node(0)), None, Some(node(2))]);
+        let mut by_node = vec!['a', 'b', 'c', 'd'];
+        renumbering.retain(&mut by_node);
+        assert_eq!(by_node, ['a', 'c', 'd']);
     }
 }

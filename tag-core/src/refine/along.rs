@@ -3,7 +3,7 @@
 use super::{Recipes, Refiner};
 use crate::driver::{Context, Driver, Judge, Outcome};
 use crate::forest::Analyses;
-use crate::forest::graph::{Graph, Yield};
+use crate::forest::graph::{Graph, Renumbering};
 use crate::limits::{Meter, Stop};
 
 impl Refiner {
@@ -50,7 +50,7 @@ impl Judge for Along<'_, '_> {
         visited.map(|()| true)
     }
 
-    fn is_alive(&self, slots: Yield) -> bool {
-        self.refiner.is_alive(slots)
+    fn drop_dead(&mut self, first: usize) -> Renumbering {
+        self.refiner.drop_dead(first)
     }
 }

@@ -117,10 +117,15 @@ impl<'a> Compiler<'a> {
                 continue;
             }
             let children = parts.split_off(parts.len() - info.children as usize);
-            let (mut part, mut shape) = (None, info.last);
+            let (mut part, mut shape) = (None::<Part>, info.last);
             for child in children.into_iter().rev() {
                 shape = catalog.item(shape).previous;
-                part = Some(self.prepend(child, part, shape));
+                // The skeleton has a node only where both halves have slots.
+                part = Some(match part {
+                    Some(rest) if child.slots.is_empty() => rest,
+                    Some(rest) if !rest.slots.is_empty() => self.prepend(child, rest, shape),
+                    _ => child,
+                });
             }
             let has_slot = match info.kind {
                 Kind::Subtree => info.allows_adjunction() || info.obligatory,
@@ -134,7 +139,7 @@ impl<'a> Compiler<'a> {
                 let own = self.slot(next_slot, symbol, key)?;
                 next_slot += 1;
                 part = Some(match part {
-                    Some(bottom) => self.prepend(bottom, Some(own), info.last),
+                    Some(bottom) => self.prepend(bottom, own, info.last),
                     None => own,
                 });
             }
@@ -174,8 +179,7 @@ impl<'a> Compiler<'a> {
         Ok(Part { step: self.recipes.step(step), ports, slots, has_anchor: role == Role::Anchor })
     }
 
-    fn prepend(&mut self, left: Part, right: Option<Part>, shape: Item) -> Part {
-        let Some(right) = right else { return left };
+    fn prepend(&mut self, left: Part, right: Part, shape: Item) -> Part {
         let slots = left.slots.start..right.slots.end;
         let in_left = |cell: &Cell| left.ports.iter().position(|other| other == cell);
         let numbered = || left.ports.iter().chain(&right.ports).copied().enumerate();

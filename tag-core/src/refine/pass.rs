@@ -3,7 +3,7 @@
 use super::recipes::{Environment, Plan, Recipe, Recipes, Step, StepId};
 use crate::driver::Context;
 use crate::features::Lexical;
-use crate::forest::graph::{Graph, Head, Node, Yield};
+use crate::forest::graph::{Graph, Head, Node, Renumbering, Yield};
 use crate::forest::{Analyses, LexicalUse};
 use crate::grammar::Name;
 use crate::input::{Position, TypeId};
@@ -76,13 +76,6 @@ struct NodeState {
     readings: Run<Reading>,
 }
 
-/// What an attaching step makes of a tree node's signatures.
-#[derive(Clone, Copy, Debug, Default)]
-struct Attachment {
-    splits: Run<Split>,
-    round: u32,
-}
-
 /// An edge of the skeleton with no dead half.
 #[derive(Clone, Copy, Debug)]
 struct LiveEdge {
@@ -98,7 +91,8 @@ pub(crate) struct Refiner {
     splits: Vec<Split>,
     /// By tree node and attaching step: an index into `attachments`.
     attachment_ids: Memo,
-    attachments: Vec<Attachment>,
+    /// What attaching steps have made of signatures, in this round or column.
+    attachments: Vec<Run<Split>>,
     /// The splits that are being collected.
     open: Vec<Split>,
     live_edges: Vec<LiveEdge>,
@@ -143,7 +137,8 @@ impl Refiner {
         )?;
         pass.visit(&order.nodes)?;
         while order.cyclic && pass.gained {
-            (pass.round, pass.gained) = (pass.round + 1, false);
+            pass.gained = false;
+            pass.arenas.forget_attachments();
             pass.arenas.graph.edges.clear();
             pass.arenas.graph.nodes.iter_mut().for_each(|node| node.first_edge = NONE);
             pass.visit(&order.nodes)?;
@@ -151,12 +146,21 @@ impl Refiner {
         pass.finish(root)
     }
 
-    /// Whether a node that has been visited has a reading.
-    pub(super) fn is_alive(&self, slots: Yield) -> bool {
-        slots.as_node().is_none_or(|node| self.nodes[node].steps != StepFilter::NONE)
+    /// Forgets the nodes from `first` on that have no reading.
+    pub(super) fn drop_dead(&mut self, first: usize) -> Renumbering {
+        let living =
+            Renumbering::new(first, self.nodes[first..].iter().map(|own| own.steps != StepFilter::NONE));
+        living.retain(&mut self.nodes);
+        self.forget_attachments();
+        living
     }
 
-    /// A pass over the skeleton as it is now, in its first round.
+    fn forget_attachments(&mut self) {
+        self.attachment_ids.clear();
+        self.attachments.clear();
+    }
+
+    /// A pass over the skeleton as it is now.
     pub(super) fn pass<'a, 'c>(
         &'a mut self,
         context: &'a Context<'c>,
@@ -165,15 +169,14 @@ impl Refiner {
         meter: &'a mut Meter,
     ) -> Pass<'a, 'c> {
         self.nodes.resize(skeleton.nodes.len(), NodeState::default());
-        Pass { arenas: self, context, recipes, skeleton, meter, round: 1, gained: false }
+        Pass { arenas: self, context, recipes, skeleton, meter, gained: false }
     }
 
     pub(super) fn begin(&mut self, recipes: &mut Recipes, meter: &Meter) {
         self.nodes.clear();
         self.readings.clear();
         self.splits.clear();
-        self.attachment_ids.clear();
-        self.attachments.clear();
+        self.forget_attachments();
         self.open.clear();
         (self.graph, self.uses) = Default::default();
         recipes.max_depth = meter.feature_depth();
@@ -186,7 +189,6 @@ pub(super) struct Pass<'a, 'c> {
     recipes: &'a mut Recipes,
     skeleton: &'a Graph,
     meter: &'a mut Meter,
-    round: u32,
     gained: bool,
 }
 
@@ -367,26 +369,41 @@ impl Pass<'_, '_> {
         stored
     }
 
+    #[inline]
     fn attach(&mut self, tree: usize, step: StepId, node: Environment, plan: Plan) -> Result<Splits, Stop> {
+        let fresh = self.arenas.attachments.len() as u32;
         let id = self.arenas.attachment_ids.entry([tree as u32, step.0, 0]);
-        if *id == NONE {
-            *id = self.arenas.attachments.len() as u32;
-            self.arenas.attachments.push(Attachment::default());
+        *id = fresh.min(*id);
+        let id = *id;
+        if id == fresh {
+            let splits = self.attach_signatures(tree, node, plan)?;
+            self.arenas.attachments.push(splits);
         }
-        let id = *id as usize;
-        let Attachment { mut splits, round } = self.arenas.attachments[id];
-        if round != self.round {
-            let (first, signatures) = (self.open(splits), self.reading(tree, StepId::NONE));
-            self.spend(signatures.len())?;
-            for index in signatures.indices() {
-                let Split { environment: signature, slots: attached } = self.arenas.splits[index];
-                let environment = self.combine(plan, node, signature)?;
-                self.add(first, None, environment, attached, Yield::NOTHING);
+        Ok(Splits::Stored(self.arenas.attachments[id as usize]))
+    }
+
+    /// Most environments come from one signature, whose node then serves as it is.
+    fn attach_signatures(&mut self, tree: usize, node: Environment, plan: Plan) -> Result<Run<Split>, Stop> {
+        let (first, signatures) = (self.arenas.splits.len(), self.reading(tree, StepId::NONE));
+        self.spend(signatures.len())?;
+        for index in signatures.indices() {
+            let Split { environment: signature, slots: attached } = self.arenas.splits[index];
+            let Some(environment) = self.combine(plan, node, signature)?.present() else { continue };
+            let Refiner { splits, graph, .. } = &mut *self.arenas;
+            let count = splits.len() - first;
+            self.recipes.work += count / 4;
+            match splits[first..].iter_mut().find(|split| split.environment == environment) {
+                Some(Split { slots, .. }) => {
+                    if slots.as_node().is_some_and(|only| graph.nodes[only].is_tree()) {
+                        *slots = graph.pair(*slots, Yield::NOTHING);
+                    }
+                    graph.add_edge(*slots, attached, Yield::NOTHING);
+                }
+                None if environment.clashes() > 0 && count >= BEAM => {}
+                None => splits.push(Split { environment, slots: attached }),
             }
-            splits = self.close(first, splits);
-            self.arenas.attachments[id] = Attachment { splits, round: self.round };
         }
-        Ok(Splits::Stored(splits))
+        Ok(Run::since(first, &self.arenas.splits))
     }
 
     fn sequence_node(&mut self, node: usize) -> Result<(), Stop> {

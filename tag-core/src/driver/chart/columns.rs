@@ -130,11 +130,15 @@ impl Columns {
     }
 
     /// Whether the states of a column look for a symbol.
-    #[inline]
+    #[inline(always)]
     pub(super) fn wants(&self, context: &Context, stack: &Frames, column: Column, symbol: Symbol) -> bool {
+        #[inline(never)]
+        fn on_stack(context: &Context, stack: &Frames, column: Column, symbol: Symbol) -> bool {
+            context.closed(stack.entries[column.index()].state).wants(symbol)
+        }
         match self.own(column) {
             Some(own) => has_bit(&self.bits[own * self.column_words..][..self.symbol_words], symbol.0),
-            None => context.closed(stack.entries[column.index()].state).wants(symbol),
+            None => on_stack(context, stack, column, symbol),
         }
     }
 

@@ -75,11 +75,12 @@ impl Gaps {
         self.sites.push(&mut self.lists[(gap.0 - self.on_stack) as usize], site);
     }
 
-    /// Keeps only some of the sites that end at the current column.
-    pub(super) fn retain_open(&mut self, is_alive: impl Fn(Yield) -> bool) {
+    /// Of the sites that end at the current column, keeps those that `renumbered` gives slots.
+    pub(super) fn retain_open(&mut self, renumbered: impl Fn(Yield) -> Option<Yield>) {
         let mut kept = Vec::new();
         for list in &mut self.lists[(self.first_open.0 - self.on_stack) as usize..] {
-            kept.extend(self.sites.iter(std::mem::take(list)).filter(|site| is_alive(site.slots)));
+            let sites = self.sites.iter(std::mem::take(list));
+            kept.extend(sites.filter_map(|site| Some(Site { slots: renumbered(site.slots)?, ..site })));
             kept.drain(..).rev().for_each(|site| self.sites.push(list, site));
         }
     }

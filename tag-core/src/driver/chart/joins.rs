@@ -160,10 +160,12 @@ impl Joins<'_, '_> {
             let Some(gap) = self.gap_or_edges(item, child.gap, children.gap) else { return };
             gap
         };
-        // The last child is a rest by itself, and is met only once.
-        let longer = match info.after {
-            Symbol::NONE => Some(Constituent { gap, ..child }),
-            _ => self.pack(Packing::Sequence(info.previous), child.start, gap, [child.slots, children.slots]),
+        // A half without slots is empty or just the gap, so the halves meet in only one place, and there is nothing to pack.
+        let longer = match [child.slots, children.slots] {
+            [slots, Yield::NOTHING] | [Yield::NOTHING, slots] => {
+                Some(Constituent { start: child.start, gap, slots })
+            }
+            halves => self.pack(Packing::Sequence(info.previous), child.start, gap, halves),
         };
         self.chart
             .work

@@ -122,7 +122,7 @@ impl Chart {
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         self.join(context, lookahead, stack, graph, meter)?;
-        self.work.finish(&mut self.columns, |_| true);
+        self.work.finish(&mut self.columns, Some);
         Ok(())
     }
 
@@ -142,11 +142,12 @@ impl Chart {
         Ok(())
     }
 
-    /// The other half, for only the constituents and sites that are alive.
-    pub(super) fn keep(&mut self, is_alive: impl Fn(Yield) -> bool) {
-        self.gaps.retain_open(&is_alive);
+    /// The other half, for only the constituents and sites that `renumbered` gives slots.
+    pub(super) fn keep(&mut self, renumbered: impl Fn(Yield) -> Option<Yield>) {
+        self.gaps.retain_open(&renumbered);
         let has_sites = |gap| self.gaps.sites_of(gap).is_none_or(|sites| !sites.is_empty());
-        self.work.finish(&mut self.columns, |own| is_alive(own.slots) && has_sites(own.gap));
+        let kept = |own: Constituent| Some(Constituent { slots: renumbered(own.slots)?, ..own });
+        self.work.finish(&mut self.columns, |own| kept(own).filter(|own| has_sites(own.gap)));
     }
 
     /// The symbols that the states of the current column look for.

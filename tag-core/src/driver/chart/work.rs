@@ -131,12 +131,16 @@ impl Work {
     }
 
     /// Hands the column's constituents to `columns`.
-    pub(super) fn finish(&mut self, columns: &mut Columns, is_kept: impl Fn(&Constituent) -> bool) {
+    pub(super) fn finish(
+        &mut self,
+        columns: &mut Columns,
+        kept: impl Fn(Constituent) -> Option<Constituent>,
+    ) {
         self.touched.sort_unstable();
         for symbol in self.touched.drain(..) {
             let found = std::mem::take(&mut self.by_symbol[symbol.index()]).found;
             if !found.is_empty() {
-                columns.add_group(symbol, self.found.iter(found).filter(&is_kept));
+                columns.add_group(symbol, self.found.iter(found).filter_map(&kept));
             }
         }
     }
