@@ -21,11 +21,12 @@
 //! only a look. A cyclic skeleton is gone over again until nothing gains a split.
 
 mod along;
+mod arenas;
 mod compile;
 mod pass;
 mod recipes;
 
-pub(crate) use pass::Refiner;
+pub(crate) use arenas::Refiner;
 pub(crate) use recipes::Recipes;
 
 #[cfg(test)]

@@ -1,9 +1,10 @@
 //! Goes over the skeleton bottom-up, and builds the refined forest.
 
-use super::recipes::{Environment, Plan, Recipe, Recipes, Step, StepId};
+use super::arenas::{LiveEdge, NodeState, Reading, Refiner, Split, StepFilter};
+use super::recipes::{Environment, Plan, Recipes, Step, StepId};
 use crate::driver::Context;
 use crate::features::Lexical;
-use crate::forest::graph::{Graph, Head, Node, Renumbering, Yield};
+use crate::forest::graph::{Graph, Head, Node, Yield};
 use crate::forest::{Analyses, LexicalUse};
 use crate::grammar::Name;
 use crate::input::{Position, TypeId};
@@ -14,12 +15,6 @@ use crate::table::Item;
 
 /// An explanation keeps no more than this many environments with clashes for each node and step.
 const BEAM: usize = 48;
-
-#[derive(Clone, Copy, Debug)]
-struct Split {
-    environment: Environment,
-    slots: Yield,
-}
 
 /// What one step makes of one half of an edge.
 #[derive(Clone, Copy, Debug)]
@@ -44,77 +39,7 @@ impl Splits {
     }
 }
 
-/// A tree node has one reading, under `StepId::NONE`: its signatures.
-#[derive(Clone, Copy, Debug)]
-struct Reading {
-    step: StepId,
-    splits: Run<Split>,
-}
-
-/// A set of steps that may hold too many, which rules most steps out without a search.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-struct StepFilter(u64);
-
-impl StepFilter {
-    const NONE: Self = Self(0);
-    const ALL: Self = Self(u64::MAX);
-
-    fn insert(&mut self, step: StepId) {
-        self.0 |= 1 << (step.0 % 64);
-    }
-
-    #[inline]
-    fn may_contain(self, step: StepId) -> bool {
-        self.0 >> (step.0 % 64) & 1 != 0
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-struct NodeState {
-    /// The steps that have a reading of the node; none if it is dead.
-    steps: StepFilter,
-    readings: Run<Reading>,
-}
-
-/// An edge of the skeleton with no dead half.
-#[derive(Clone, Copy, Debug)]
-struct LiveEdge {
-    halves: [Yield; 2],
-    steps: [StepFilter; 2],
-}
-
-/// The arenas of the pass, kept for the next sentence.
-#[derive(Debug, Default)]
-pub(crate) struct Refiner {
-    nodes: Vec<NodeState>,
-    readings: Vec<Reading>,
-    splits: Vec<Split>,
-    /// By tree node and attaching step: an index into `attachments`.
-    attachment_ids: Memo,
-    /// What attaching steps have made of signatures, in this round or column.
-    attachments: Vec<Run<Split>>,
-    /// The splits that are being collected.
-    open: Vec<Split>,
-    live_edges: Vec<LiveEdge>,
-    /// The refined forest so far.
-    graph: Graph,
-    uses: Vec<LexicalUse>,
-    /// By tree.
-    compiled: Groups<(Recipe, Head)>,
-    /// The pair steps that read the sequence nodes of each shape.
-    steps_by_shape: Groups<StepId>,
-}
-
 impl Refiner {
-    pub(crate) fn heap_bytes(&self) -> usize {
-        let attachments = self.attachment_ids.heap_bytes() + size_of_val(&*self.attachments);
-        size_of_val(&*self.nodes)
-            + size_of_val(&*self.readings)
-            + size_of_val(&*self.splits)
-            + attachments
-            + self.graph.heap_bytes()
-    }
-
     /// `None` if no derivation survives. If clashes are tolerated, the root has only the derivations with the fewest.
     pub(crate) fn run(
         &mut self,
@@ -146,20 +71,6 @@ impl Refiner {
         pass.finish(root)
     }
 
-    /// Forgets the nodes from `first` on that have no reading.
-    pub(super) fn drop_dead(&mut self, first: usize) -> Renumbering {
-        let living =
-            Renumbering::new(first, self.nodes[first..].iter().map(|own| own.steps != StepFilter::NONE));
-        living.retain(&mut self.nodes);
-        self.forget_attachments();
-        living
-    }
-
-    fn forget_attachments(&mut self) {
-        self.attachment_ids.clear();
-        self.attachments.clear();
-    }
-
     /// A pass over the skeleton as it is now.
     pub(super) fn pass<'a, 'c>(
         &'a mut self,
@@ -170,16 +81,6 @@ impl Refiner {
     ) -> Pass<'a, 'c> {
         self.nodes.resize(skeleton.nodes.len(), NodeState::default());
         Pass { arenas: self, context, recipes, skeleton, meter, gained: false }
-    }
-
-    pub(super) fn begin(&mut self, recipes: &mut Recipes, meter: &Meter) {
-        self.nodes.clear();
-        self.readings.clear();
-        self.splits.clear();
-        self.forget_attachments();
-        self.open.clear();
-        (self.graph, self.uses) = Default::default();
-        recipes.max_depth = meter.feature_depth();
     }
 }
 
